@@ -7,9 +7,10 @@ import json
 import textwrap
 from pathlib import Path
 
-from a3cnp import Question, hooks, roles, tables, testing, theory
-from a3cnp.catalogue import catalogue
-from a3cnp.registry import HOOKS, Registry
+from a3cnp import Question, roles, tables, testing, theory
+from a3cnp.discovery import hooks
+from a3cnp.discovery.catalogue import catalogue
+from a3cnp.discovery.registry import HOOKS, Registry
 
 PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
 MARK = "<!-- The rest is generated from the code: python -m tests.reference -->"

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from a3cnp.config.settings import load, parse
-from a3cnp.runs import prepare
+from a3cnp.running.runs import prepare
 from tests.support import invoke
 
 ROOT = Path(__file__).parent.parent

@@ -1,13 +1,23 @@
 """Who may import whom."""
 
 import ast
+import graphlib
 import importlib
 import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parent.parent
 PUBLIC = ("a3cnp", "a3cnp.roles", "a3cnp.tables", "a3cnp.theory", "a3cnp.testing")
+LAYERS = {
+    "framework": """errors,limits model theory roles tables discovery config session journal report
+        web running sweeps api review testing cli __init__,__main__""",
+    "plugins": """__init__ every_pair best_effort beliefs
+        thresholds similarities,projections,allocators,samplers,stopping,oracles,presets""",
+}
+"""Each part imports only from those before it. Parts that commas join do not import each other."""
 
 
 def names_used(path):
@@ -34,6 +44,53 @@ def uses(folder, package):
         for name in names_used(path)
         if name.split(".")[0] == package
     }
+
+
+def imports(folder):
+    """Each module of a package, with the modules of that package that it imports anywhere."""
+    files = {
+        ".".join(path.relative_to(ROOT / folder).with_suffix("").parts).removesuffix(
+            ".__init__"
+        ): path
+        for path in (ROOT / folder).rglob("*.py")
+    }
+
+    def home(name):
+        return name if name in files or not name else home(name.rpartition(".")[0])
+
+    return {module: {*map(home, names_used(path))} - {""} for module, path in files.items()}
+
+
+def part(module, depth):
+    return ".".join(module.split(".")[:depth])
+
+
+@pytest.mark.parametrize("folder", LAYERS)
+def test_no_import_runs_upward(folder):
+    rank = {
+        name: at for at, layer in enumerate(LAYERS[folder].split()) for name in layer.split(",")
+    }
+
+    def layer(module):
+        return [*module.split("."), "__init__"][1]
+
+    upward = {
+        (module, used)
+        for module, uses in imports(folder).items()
+        for used in uses
+        if layer(used) != layer(module) and rank[layer(used)] >= rank[layer(module)]
+    }
+    assert upward == set()
+
+
+@pytest.mark.parametrize("folder", LAYERS)
+@pytest.mark.parametrize("depth", [3, 4, 5])
+def test_no_import_runs_in_a_circle(folder, depth):
+    """Between modules, and between the folders that hold them."""
+    graph = graphlib.TopologicalSorter()
+    for module, uses in imports(folder).items():
+        graph.add(part(module, depth), *{part(it, depth) for it in uses} - {part(module, depth)})
+    graph.prepare()
 
 
 def test_the_framework_never_imports_the_plugins():

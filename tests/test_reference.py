@@ -2,8 +2,8 @@
 
 import re
 
-from a3cnp.catalogue import catalogue
-from a3cnp.registry import HOOKS, Registry
+from a3cnp.discovery.catalogue import catalogue
+from a3cnp.discovery.registry import HOOKS, Registry
 from tests import reference
 
 PAGE = reference.PAGE.read_text("utf-8")

@@ -8,12 +8,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from a3cnp.api import acluster, cluster, run
+    from a3cnp.api.clustering import acluster, cluster, run
+    from a3cnp.api.session import Session
+    from a3cnp.discovery.hooks import hookimpl
     from a3cnp.errors import InputError
-    from a3cnp.hooks import hookimpl
     from a3cnp.model.questions import Question
     from a3cnp.model.result import Result, Status
-    from a3cnp.session.public import Session
 
 __all__ = [
     "InputError",
@@ -32,12 +32,12 @@ _HOMES = {
     "InputError": "errors",
     "Question": "model.questions",
     "Result": "model.result",
-    "Session": "session.public",
+    "Session": "api.session",
     "Status": "model.result",
-    "acluster": "api",
-    "cluster": "api",
-    "hookimpl": "hooks",
-    "run": "api",
+    "acluster": "api.clustering",
+    "cluster": "api.clustering",
+    "hookimpl": "discovery.hooks",
+    "run": "api.clustering",
 }
 
 if not TYPE_CHECKING:

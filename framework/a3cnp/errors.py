@@ -1,7 +1,10 @@
-"""The errors that users meet, and the wording that their messages share."""
+"""The errors and warnings that users meet, and the wording that their messages share."""
 
 import difflib
+import logging
 from collections.abc import Iterable, Sequence
+
+log = logging.getLogger("a3cnp")
 
 
 class InputError(ValueError):

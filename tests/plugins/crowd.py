@@ -39,5 +39,5 @@ class Crowd:
 
     def misled(self, session):
         """Whether the rule stopped on a wrong clustering, whatever the model check would say."""
-        stop = session._state.standing().stop
+        stop = session._state.snapshot().stop
         return stop is not None and stop.verdict.partition != self.truth

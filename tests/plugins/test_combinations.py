@@ -3,7 +3,7 @@ from itertools import product
 import pytest
 
 import a3cnp
-from a3cnp.registry import Registry
+from a3cnp.discovery.registry import Registry
 from tests.support import simulation
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from a3cnp.registry import HOOKS, Registry
+from a3cnp.discovery.registry import HOOKS, Registry
 from a3cnp.testing import checks
 
 REGISTRY = Registry()

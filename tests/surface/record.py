@@ -18,9 +18,9 @@ import starlette.routing
 import uvicorn
 
 import a3cnp
-from a3cnp import hooks
 from a3cnp.cli import a3cnp as commands
 from a3cnp.config import settings, strategy
+from a3cnp.discovery import hooks
 from tests.support import printed, simulation
 
 MODULES = ("a3cnp", "a3cnp.roles", "a3cnp.tables", "a3cnp.theory", "a3cnp.testing")

@@ -7,6 +7,8 @@ import pytest
 
 from tests.surface.record import REQUIRES, surface
 
+RELEASES = sorted(Path(__file__).parent.glob("*.txt"))
+
 
 def broken(promised, offered):
     """The promises that `offered` does not keep."""
@@ -21,7 +23,7 @@ def broken(promised, offered):
     return [line for line in promised if not kept(line)]
 
 
-@pytest.mark.parametrize("release", Path(__file__).parent.glob("*.txt"), ids=lambda it: it.stem)
+@pytest.mark.parametrize("release", RELEASES, ids=lambda it: it.stem)
 def test_all_that_a_release_offered_is_still_there(release):
     assert broken(release.read_text("utf-8").splitlines(), set(surface())) == []
 

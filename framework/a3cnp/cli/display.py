@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 import click
 
 from a3cnp.cli.summary import show
-from a3cnp.hooks import hookimpl
+from a3cnp.discovery.hooks import hookimpl
 from a3cnp.model.result import Progress, Result
 
 if TYPE_CHECKING:

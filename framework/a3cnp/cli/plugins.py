@@ -11,8 +11,8 @@ from a3cnp.cli import options
 @options.as_json
 def plugins(as_json: bool) -> None:
     """List the installed plugins and presets, with their options."""
-    from a3cnp.catalogue import catalogue
-    from a3cnp.registry import Registry
+    from a3cnp.discovery.catalogue import catalogue
+    from a3cnp.discovery.registry import Registry
 
     found = catalogue(Registry())
     if as_json:

@@ -35,6 +35,6 @@ def replay(
     LOG is a table of answers, an earlier --out folder, or its session.sqlite.
     """
     from a3cnp.cli.summary import show
-    from a3cnp.replay import replay
+    from a3cnp.running.replay import replay
 
     show(replay(log, config, settings, truth, excluded, out).result, out, as_json)

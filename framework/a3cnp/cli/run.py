@@ -19,8 +19,8 @@ def run(config: Path, settings: tuple[str, ...], out: Path | None, as_json: bool
     """
     from a3cnp.cli.display import Display
     from a3cnp.config.settings import load
-    from a3cnp.registry import Registry
-    from a3cnp.runs import drive, opened, output_folder
+    from a3cnp.discovery.registry import Registry
+    from a3cnp.running.runs import drive, opened, output_folder
 
     with Display(as_json) as display:
         checked = load(config, settings, Registry([display]))

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import click
 
-from a3cnp import folder
 from a3cnp.errors import some
 from a3cnp.model.result import Result, Status
+from a3cnp.running import folder
 
 _MOST_CLUSTERS = 30
 _MOST_ITEMS = 15

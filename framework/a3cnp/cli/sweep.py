@@ -12,7 +12,7 @@ from a3cnp.cli import options
 from a3cnp.errors import InputError
 
 if TYPE_CHECKING:
-    from a3cnp.sweep.summary import Interval, Summary
+    from a3cnp.sweeps.summary import Interval, Summary
 
 _MOST_CELLS_SHOWN = 60
 
@@ -41,10 +41,10 @@ def sweep(
 
     The same command again resumes, also with more runs or more values in the grid.
     """
-    from a3cnp.sweep.cluster import on_cluster
-    from a3cnp.sweep.conduct import conduct
-    from a3cnp.sweep.grid import Grid
-    from a3cnp.sweep.local import on_processes
+    from a3cnp.sweeps.cluster import on_cluster
+    from a3cnp.sweeps.conduct import conduct
+    from a3cnp.sweeps.grid import Grid
+    from a3cnp.sweeps.local import on_processes
 
     if jobs is not None and scheduler is not None:
         raise InputError("Give --jobs for local processes or --scheduler for a cluster, not both.")

@@ -8,12 +8,12 @@ import attrs
 
 from a3cnp import tables
 from a3cnp.config import source
-from a3cnp.config.options import build, fields
 from a3cnp.config.strategy import Chosen, Strategy, choose, resolve
+from a3cnp.discovery.options import build, fields
+from a3cnp.discovery.registry import Registry
 from a3cnp.errors import InputError
 from a3cnp.limits import MAX_ANSWERS
 from a3cnp.model.items import Candidates, Items
-from a3cnp.registry import Registry
 from a3cnp.roles import between
 from a3cnp.tables.candidates import read_candidates
 
@@ -46,7 +46,7 @@ class ItemsTable:
     def find_candidates(self, items: Items) -> Candidates | None:
         wanted = self.candidates
         if isinstance(wanted, CandidatesTable) and wanted.nearest:
-            from a3cnp.nearest import nearest
+            from a3cnp.config.nearest import nearest
 
             return nearest(items, wanted.nearest)
         path = wanted.file if isinstance(wanted, CandidatesTable) else wanted

@@ -7,9 +7,9 @@ from typing import Any, Generic, TypeVar
 import attrs
 
 from a3cnp import roles
-from a3cnp.config.options import build, unbuild
-from a3cnp.errors import InputError
-from a3cnp.registry import Registry, log
+from a3cnp.discovery.options import build, unbuild
+from a3cnp.discovery.registry import Registry
+from a3cnp.errors import InputError, log
 
 DEFAULT_PRESET = "certified"
 DEFAULT_CHECK_EVERY = 0.005

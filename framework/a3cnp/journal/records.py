@@ -9,11 +9,11 @@ from typing import Any, Self
 import attrs
 import numpy as np
 
-from a3cnp.certificate import premises
-from a3cnp.config.options import unbuild
 from a3cnp.config.strategy import Chosen
+from a3cnp.discovery.options import unbuild
 from a3cnp.errors import some
 from a3cnp.model.items import Candidates, Items
+from a3cnp.session.certificate import premises
 from a3cnp.session.setup import Setup
 
 

@@ -2,6 +2,10 @@
 
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
+
+from a3cnp.errors import InputError
+
 Pair: TypeAlias = tuple[int, int]
 """Two items by position, the smaller first."""
 
@@ -34,3 +38,16 @@ class Answer(NamedTuple):
     """The judge's number, or -1 for one who gave no name."""
     number: int
     """The question's place in the order asked."""
+
+
+def as_answer(value: object) -> bool | None:
+    """Only truth values, 0 and 1 pass: the text "no" is true to Python, and must not count so."""
+    if value is None or value is True or value is False:
+        return value
+    if isinstance(value, int | float | np.bool_ | np.number) and value in (0, 1):
+        return bool(value)
+    raise InputError(f"{value!r} is not an answer. Give True, False, or None for unsure.")
+
+
+def judge_name(judge: object) -> str | None:
+    return None if judge is None else str(judge)

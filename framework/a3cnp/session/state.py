@@ -23,7 +23,7 @@ from a3cnp.session import stall
 from a3cnp.session.access import Access
 from a3cnp.session.reader import Reader
 from a3cnp.session.setup import Setup
-from a3cnp.session.standing import Standing
+from a3cnp.session.snapshot import Snapshot
 from a3cnp.session.views import SamplerView
 
 _PATIENCE = 500
@@ -144,7 +144,7 @@ class State:
         state.restore(self.transcript.rows())
         return state
 
-    def standing(self, exhausted: str | None = None, *, final: bool = True) -> Standing:
+    def snapshot(self, exhausted: str | None = None, *, final: bool = True) -> Snapshot:
         """A copy of where things stand. `exhausted` is a reason, from outside, to ask no more."""
         reader = self._reader
         verdict, stop = reader.final() if final else (reader.verdict, reader.stop)
@@ -164,7 +164,7 @@ class State:
                 f"These pairs kept bringing no fresh answer, and were closed: {some(pairs)}."
             )
         log, judges = self.transcript.columns()
-        return Standing(
+        return Snapshot(
             setup=self.setup,
             log=log,
             dropped=self._unanswered / max(self._unanswered + self.answers, 1),

@@ -73,7 +73,7 @@ def _trials(guarantee: Guarantee) -> Iterator[_Trial]:
 def _errs(subject: Subject, trial: _Trial, seed: int) -> bool:
     state = State(subject.setup(len(trial.truth.labels), delta=_DELTA, seed=seed))
     play(state, judge(trial.truth, trial.error, seed, trial.hard), _MOST_ANSWERS)
-    if not (stop := state.standing().stop):
+    if not (stop := state.snapshot().stop):
         return False
     # A proven rule that withholds its guarantee has made no claim.
     claims = stop.verdict.guarantee or not subject.strategy.stopping.trait("proven")

@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 
-from a3cnp.config.options import build, unbuild
+from a3cnp.discovery.options import build, unbuild
 from a3cnp.errors import InputError
 from a3cnp.testing.subject import Subject, require
 

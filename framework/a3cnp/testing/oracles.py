@@ -9,7 +9,7 @@ import attrs
 
 from a3cnp.config.settings import Config, parse
 from a3cnp.model.outcome import Outcome
-from a3cnp.runs import opened, prepare
+from a3cnp.running.runs import opened, prepare
 from a3cnp.testing.subject import Subject, require
 
 BUDGET = 12

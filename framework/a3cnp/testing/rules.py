@@ -86,7 +86,7 @@ def clear_stop(subject: Subject, truth: Partition) -> Stop:
     """The stop that judges who never err lead to."""
     state = State(subject.setup(len(truth.labels)))
     play(state, judge(truth, 0))
-    if stop := state.standing().stop:
+    if stop := state.snapshot().stop:
         return stop
     raise AssertionError(f"{state.answers:,} right answers on {truth.clusters} did not stop it.")
 

@@ -63,7 +63,7 @@ def one_seed_gives_one_run(subject: Subject) -> None:
 
 def _finish(state: State, truth: Partition, case: str) -> None:
     play(state, judge(truth, _ERROR, seed=1))
-    result = state.standing().outcome().result
+    result = state.snapshot().outcome().result
     require(
         result.stopped_at is not None,
         f"{case}, {truth.clusters} was not settled by {result.answers:,} answers. "

@@ -9,10 +9,10 @@ from typing import Any, TypeAlias
 import attrs
 
 from a3cnp.config.strategy import Chosen, Strategy, choose, resolve
+from a3cnp.discovery.registry import Registry
 from a3cnp.model.items import Items
 from a3cnp.model.partition import Partition
 from a3cnp.model.questions import Pair
-from a3cnp.registry import Registry
 from a3cnp.session.setup import Setup
 from a3cnp.session.state import State
 

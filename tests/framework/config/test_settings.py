@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from a3cnp import InputError
 from a3cnp.config import source
 from a3cnp.config.settings import load, parse
-from a3cnp.registry import Registry
+from a3cnp.discovery.registry import Registry
 from tests.support import simulation
 
 PAPER = simulation([2, 3, 1], 0.6, 0.4, "a3cnp")

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from a3cnp import InputError
 from a3cnp_plugins.oracles.panel.keys import write_private
-from a3cnp_plugins.oracles.panel.options import Panel
+from a3cnp_plugins.oracles.panel.options import Options
 
 
 class Links(NamedTuple):
@@ -22,7 +22,7 @@ class Links(NamedTuple):
         write_private(folder / "links.json", f"{json.dumps(self._asdict(), indent=2)}\n".encode())
 
 
-def reserve(options: Panel, earlier_port: int | None) -> socket.socket:
+def reserve(options: Options, earlier_port: int | None) -> socket.socket:
     """Bind a socket without opening it. Port 0 is the earlier run's port, if that is free."""
     if options.port == 0 and earlier_port:
         with suppress(OSError):
@@ -33,14 +33,14 @@ def reserve(options: Panel, earlier_port: int | None) -> socket.socket:
         raise _cannot_listen(options, error) from None
 
 
-def listen(options: Panel, reserved: socket.socket) -> None:
+def listen(options: Options, reserved: socket.socket) -> None:
     try:
         reserved.listen(1024)
     except OSError as error:
         raise _cannot_listen(options, error) from None
 
 
-def base_url(options: Panel, reserved: socket.socket) -> str:
+def base_url(options: Options, reserved: socket.socket) -> str:
     if options.public_url:
         return options.public_url.rstrip("/")
     bound, port = reserved.getsockname()[:2]
@@ -48,7 +48,7 @@ def base_url(options: Panel, reserved: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def advice(options: Panel, reserved: socket.socket) -> str | None:
+def advice(options: Options, reserved: socket.socket) -> str | None:
     """A sentence on who can reach the links, unless a proxy sees to that."""
     if options.public_url:
         return None
@@ -90,7 +90,7 @@ def _own_address() -> str:
     return name
 
 
-def _cannot_listen(options: Panel, error: OSError | UnicodeError) -> InputError:
+def _cannot_listen(options: Options, error: OSError | UnicodeError) -> InputError:
     code = getattr(error, "errno", None)
     if code in (errno.EADDRINUSE, errno.EACCES):
         trouble = "is already in use" if code == errno.EADDRINUSE else "is not open to this user"

@@ -18,7 +18,7 @@ from a3cnp_plugins.oracles.panel.exhibits import Exhibits
 from a3cnp_plugins.oracles.panel.guards import Guarded, as_response
 from a3cnp_plugins.oracles.panel.judging import Judging
 from a3cnp_plugins.oracles.panel.keys import Keys, matches
-from a3cnp_plugins.oracles.panel.options import Panel
+from a3cnp_plugins.oracles.panel.options import Options
 from a3cnp_plugins.oracles.panel.organising import Organising
 from a3cnp_plugins.oracles.panel.overview import Overview
 from a3cnp_plugins.oracles.panel.pictures import FULL, THUMBNAIL, Pictures
@@ -30,7 +30,9 @@ _HERE = Path(__file__).parent
 _MEDIA_TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 
 
-def build_app(options: Panel, items: Items, sitting: Sitting, keys: Keys, links: Links) -> ASGIApp:
+def build_app(
+    options: Options, items: Items, sitting: Sitting, keys: Keys, links: Links
+) -> ASGIApp:
     root = urlsplit(options.public_url or "").path.rstrip("/")
     exhibits = Exhibits(items, options.hide, keys, root)
     pictures = Pictures(items.images, keys, sitting.desk.announce)

@@ -1,14 +1,11 @@
-"""The panel as a plugin: its options, and its checks on the items."""
+"""The panel's options."""
 
 import math
-from functools import partial
-from typing import ClassVar
 from urllib.parse import urlsplit
 
 import attrs
 
-from a3cnp import InputError
-from a3cnp.roles import Items, Supply, between, option
+from a3cnp.roles import between, option
 
 
 def _web_address(_: object, field: "attrs.Attribute[str | None]", value: str | None) -> None:
@@ -20,11 +17,7 @@ def _web_address(_: object, field: "attrs.Attribute[str | None]", value: str | N
 
 
 @attrs.frozen(kw_only=True)
-class Panel:
-    """People who answer in their browsers, from one link."""
-
-    needs_folder: ClassVar[bool] = True
-
+class Options:
     host: str = attrs.field(
         default="127.0.0.1",
         metadata=option('The address to listen on; "0.0.0.0" for all.', may_change=True),
@@ -68,24 +61,3 @@ class Panel:
         validator=between(0, math.inf, "[)"),
         metadata=option("How long to keep serving after the end.", may_change=True),
     )
-
-    def open(self, items: Items | None, seed: int) -> Supply:
-        from a3cnp_plugins.oracles.panel.serve import serve
-
-        if items is None:
-            raise InputError(
-                'The panel needs items to show. Add an [items] table with file = "records.csv" '
-                'or folder = "photos".'
-            )
-        for column in self.hide:
-            if column not in items.columns:
-                raise InputError(
-                    f'oracle.hide names "{column}", which is not a column of the records. '
-                    f"They have: {', '.join(items.columns) or 'none'}."
-                )
-        if len(items) > 1 and not items.images and set(items.columns) <= set(self.hide):
-            raise InputError(
-                "The panel has nothing to show: judges never see ids, and the items have no "
-                "images and no other visible column. Add a column that describes each item."
-            )
-        return Supply(serve=partial(serve, self, items))

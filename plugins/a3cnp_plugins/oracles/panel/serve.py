@@ -13,11 +13,11 @@ from a3cnp_plugins.oracles.panel import address
 from a3cnp_plugins.oracles.panel.app import build_app
 from a3cnp_plugins.oracles.panel.guards import MAX_REQUEST_BYTES
 from a3cnp_plugins.oracles.panel.keys import Keys
-from a3cnp_plugins.oracles.panel.options import Panel
+from a3cnp_plugins.oracles.panel.options import Options
 from a3cnp_plugins.oracles.panel.sitting import Sitting
 
 
-async def serve(options: Panel, items: Items, desk: Desk) -> None:
+async def serve(options: Options, items: Items, desk: Desk) -> None:
     assert desk.folder is not None, "The panel declares needs_folder."
     keys = Keys.load(desk.folder)
     sitting = Sitting(options, desk, keys)

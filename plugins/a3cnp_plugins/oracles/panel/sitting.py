@@ -7,7 +7,7 @@ import anyio
 from a3cnp.roles import Desk, Outcome
 from a3cnp_plugins.oracles.panel.keys import Keys
 from a3cnp_plugins.oracles.panel.leases import Leases
-from a3cnp_plugins.oracles.panel.options import Panel
+from a3cnp_plugins.oracles.panel.options import Options
 from a3cnp_plugins.oracles.panel.refusal import Refusal, finished
 from a3cnp_plugins.oracles.panel.roster import Judge, Roster, Standing
 
@@ -17,7 +17,7 @@ _GRACE_SECONDS = 2.0
 
 
 class Sitting:
-    def __init__(self, options: Panel, desk: Desk, keys: Keys) -> None:
+    def __init__(self, options: Options, desk: Desk, keys: Keys) -> None:
         self.desk = desk
         self.roster = Roster(desk)
         self.leases = Leases(desk, keys, self.roster, options.lease_seconds)

@@ -10,8 +10,8 @@ import anyio.from_thread
 import httpx
 
 from a3cnp.config.settings import load
-from a3cnp.registry import Registry
-from a3cnp.runs import opened
+from a3cnp.discovery.registry import Registry
+from a3cnp.running.runs import opened
 from tests.support import COMMAND
 
 PATIENCE = 60

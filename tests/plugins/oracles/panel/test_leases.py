@@ -5,9 +5,9 @@ import attrs
 import pytest
 
 from a3cnp.config.settings import load
-from a3cnp.registry import Registry
+from a3cnp.discovery.registry import Registry
 from a3cnp.roles import Supply
-from a3cnp.runs import opened
+from a3cnp.running.runs import opened
 from a3cnp_plugins.oracles.panel.keys import Keys
 from a3cnp_plugins.oracles.panel.leases import UNDO_SECONDS, Leases
 from a3cnp_plugins.oracles.panel.options import Panel

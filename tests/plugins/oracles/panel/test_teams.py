@@ -5,7 +5,7 @@ import threading
 
 import pytest
 
-from a3cnp.session.standing import Standing
+from a3cnp.session.snapshot import Standing
 from tests.plugins.oracles.panel.harness import PATIENCE, pair_of, true_clusters, until, work
 
 SIZES = [3, 4, 2, 1]

@@ -170,7 +170,7 @@ def test_needs_are_enough_judges_and_no_more_answers_than_it_takes(sizes):
 def test_the_forecast_is_near_the_truth_through_the_run(sizes, error):
     worst = []
     for seed in range(7):
-        trace = Crowd(sizes, error, seed).run()._state.standing().trace
+        trace = Crowd(sizes, error, seed).run()._state.snapshot().trace
         total = trace[-1].answers
         assert (trace[-1].share, trace[-1].remaining) == (1, 0)
         looks = [look for look in trace if look.answers > total / 4]

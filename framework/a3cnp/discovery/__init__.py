@@ -1,0 +1,1 @@
+"""Finding the installed plugins, building them from their options, and describing them."""

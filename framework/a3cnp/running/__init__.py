@@ -1,0 +1,1 @@
+"""Driving a session: the engine, runs and replays, and the output folder."""

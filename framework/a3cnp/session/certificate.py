@@ -1,0 +1,92 @@
+"""When a certificate is void.
+
+Three dangers never get this far, because the session's `Reader` keeps them from the rule: a
+judge's repeats, answers in their order of arrival, and answers older than the rule's premises.
+A changed delta needs no case either, since every run rebuilds the rule from the journal.
+"""
+
+import hashlib
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from a3cnp.discovery.options import unbuild
+from a3cnp.errors import some
+from a3cnp.model.evidence import Log
+from a3cnp.model.partition import Partition
+from a3cnp.roles import Verdict
+from a3cnp.session.model_check import model_check
+from a3cnp.session.reliance import resting_on_one_judge
+from a3cnp.session.setup import Setup
+
+TABLE_ORDER = (
+    "No certificate: a table's rows may not be in the order asked, and the guarantee needs that. "
+    "If they are, set log.in_ask_order = true."
+)
+LATE_PREMISES = (
+    "No certificate: the stopping rule's options or the candidates are not those under which the "
+    "answers were collected, so they may have been chosen to fit."
+)
+
+
+def decide(
+    setup: Setup, verdict: Verdict, log: Log, judges: Sequence[str], projected: Partition | None
+) -> tuple[str | None, list[str]]:
+    """The guarantee for a verdict that said stop, and any cautions; or None, and the reasons."""
+    if unproven := setup.strategy.unproven:
+        return None, [f"No certificate: {unproven} has no proven guarantee."]
+    if verdict.guarantee is None or verdict.partition is None:
+        name = setup.strategy.stopping.name
+        return None, [f'No certificate: "{name}" has no proven guarantee as it is used here.']
+
+    objections = list(setup.caveats)
+    if setup.dropped_judges:
+        objections.append(
+            f"No certificate: the answers of {some(sorted(setup.dropped_judges))} were dropped "
+            "after they were seen."
+        )
+    if projected is not None and projected != verdict.partition:
+        objections.append(
+            "No certificate: the rule stopped on another clustering than the one shown, which "
+            "fits the whole log best."
+        )
+    findings = model_check(
+        log, verdict.partition, verdict.guarantee, setup.delta, setup.items.names, judges
+    )
+    objections += [f"No certificate: {finding}" for finding in (*verdict.objections, *findings)]
+    if objections:
+        return None, objections
+    guarantee = (
+        f"The chance of a wrong clustering is at most {setup.delta:g}, provided that, once unsure, "
+        f"declined, expired and failed questions are dropped, {verdict.guarantee.assumption}."
+    )
+    exposed = [setup.items.names[item] for item in resting_on_one_judge(log, verdict.partition)]
+    caution = (
+        f"The place of these items rests mostly on one judge: {some(exposed)}. A judge who "
+        "misreads an item is wrong on all its pairs, which the guarantee does not cover."
+    )
+    return guarantee, [caution] if exposed else []
+
+
+def premises(setup: Setup) -> dict[str, Any]:
+    """What a guarantee needs to have been fixed before the answers that count towards it.
+
+    These are the candidates, and any option of a proven rule or threshold that is not at its
+    default, such as an error ceiling.
+    """
+    fixed: dict[str, Any] = {}
+    for role, part in setup.strategy.chosen.items():
+        if role in ("stopping", "threshold") and part.trait("proven"):
+            for field in attrs.fields(type(part.plugin)):
+                if field.init and (value := getattr(part.plugin, field.name)) != field.default:
+                    fixed[field.name] = unbuild(value)
+    if (candidates := setup.candidates) is not None:
+        keys = candidates.left * len(setup.items) + candidates.right
+        order = np.argsort(keys)
+        digest = hashlib.sha256(keys[order].astype("<i8").tobytes())
+        if candidates.score is not None:
+            digest.update(candidates.score[order].round(4).astype("<f8").tobytes())
+        fixed["candidates"] = digest.hexdigest()
+    return fixed
