@@ -11,6 +11,10 @@ class InputError(ValueError):
     """Bad input. The message says what happened, where, and what to do."""
 
 
+class PluginError(ValueError):
+    """A plugin broke its role's contract. The message names it, its method and what was wrong."""
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or all of them when none is near."""
     names = sorted(known)

@@ -16,6 +16,7 @@ from a3cnp.errors import log
 from a3cnp.model.items import Items
 from a3cnp.model.result import Result
 from a3cnp.running.engine import Engine
+from a3cnp.running.inputs import Given
 from a3cnp.running.runs import drive, opened, output_folder
 
 Folder: TypeAlias = str | os.PathLike[str] | None
@@ -97,7 +98,7 @@ def _engine(
             "A journal knows items by their str(), and these hold a memory address, so no other "
             "process could resume. Pass ids, or give the items a __str__."
         )
-    return opened(config, _path(out), listed)
+    return opened(config, _path(out), Given(items=listed))
 
 
 def _path(out: Folder) -> Path | None:

@@ -13,9 +13,8 @@ from a3cnp.discovery.options import build, fields
 from a3cnp.discovery.registry import Registry
 from a3cnp.errors import InputError
 from a3cnp.limits import MAX_ANSWERS
-from a3cnp.model.items import Candidates, Items
-from a3cnp.roles import between
-from a3cnp.tables.candidates import read_candidates
+from a3cnp.model.items import Items
+from a3cnp.roles import Similarity, between
 
 
 @attrs.frozen(kw_only=True)
@@ -34,6 +33,10 @@ class ItemsTable:
     folder: Path | None = None
     id: str | None = None
     candidates: Path | CandidatesTable | None = None
+    similarity: Any = None
+    duplicates_within: bool = True
+    truth: Path | None = None
+    pins: Path | None = None
 
     def __attrs_post_init__(self) -> None:
         if self.file and self.folder:
@@ -43,14 +46,14 @@ class ItemsTable:
         path = self.file or self.folder
         return tables.read_items(path, self.id) if path else None
 
-    def find_candidates(self, items: Items) -> Candidates | None:
-        wanted = self.candidates
-        if isinstance(wanted, CandidatesTable) and wanted.nearest:
-            from a3cnp.config.nearest import nearest
+    @property
+    def nearest(self) -> int | None:
+        return self.candidates.nearest if isinstance(self.candidates, CandidatesTable) else None
 
-            return nearest(items, wanted.nearest)
-        path = wanted.file if isinstance(wanted, CandidatesTable) else wanted
-        return read_candidates(path, items) if path else None
+    @property
+    def candidates_file(self) -> Path | None:
+        wanted = self.candidates
+        return wanted.file if isinstance(wanted, CandidatesTable) else wanted
 
 
 @attrs.frozen(kw_only=True)
@@ -77,6 +80,11 @@ class Config:
     oracle: Chosen[Any] | None
     log: tables.LogForm
     registry: Registry
+    similarity: Chosen[Similarity] | None
+    """None leaves the choice to the kind of the items."""
+    written: Mapping[str, Any]
+    """The table that all this was made from, which tells the user's choices from defaults."""
+    path: Path | None
 
 
 def parse(
@@ -104,6 +112,10 @@ def parse(
             oracle=_oracle(written, registry, base) if asks else None,
             log=written.log,
             registry=registry,
+            similarity=written.items.similarity
+            and choose("similarity", written.items.similarity, registry, "items.similarity", base),
+            written=table,
+            path=path,
         )
     except InputError as error:
         raise InputError(f"{path}: {error}" if path else str(error)) from None

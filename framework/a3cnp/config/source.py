@@ -22,7 +22,10 @@ def read(path: Path) -> Table:
     except UnicodeDecodeError:
         raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}.") from None
+        # In double quotes a backslash starts an escape, as in "C:\Users".
+        escape = re.search("hex value|Unescaped '|scalar value", str(error))
+        advice = " In a path, write / for each backslash, or use 'single quotes'." if escape else ""
+        raise InputError(f"{path} is not valid TOML: {error}.{advice}") from None
 
 
 def parse_setting(setting: str) -> tuple[str, Any]:

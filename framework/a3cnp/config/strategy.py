@@ -12,11 +12,13 @@ from a3cnp.discovery.registry import Registry
 from a3cnp.errors import InputError, log
 
 DEFAULT_PRESET = "certified"
+DEFAULT_BELIEFS = "bayes"
 DEFAULT_CHECK_EVERY = 0.005
+"""A rule that looks whenever the answers have grown by this share stops at most that much late."""
 _LEADING = ("projection", "sampler", "stopping")
 _SUPPORTING = ("allocator", "threshold")
 """Roles that a strategy has only if a leading plugin `uses` them."""
-ROLES = _LEADING + _SUPPORTING
+ROLES = (*_LEADING, *_SUPPORTING, "beliefs")
 
 T_co = TypeVar("T_co", covariant=True)
 
@@ -45,6 +47,7 @@ class StrategyTable:
     stopping: Any = None
     allocator: Any = None
     threshold: Any = None
+    beliefs: Any = None
     check_every: float | None = attrs.field(default=None, validator=roles.between(0, 1))
 
 
@@ -56,6 +59,7 @@ class Strategy:
     """None in a replay, which asks nothing."""
     allocator: Chosen[roles.Allocator] | None = None
     threshold: Chosen[roles.Threshold] | None = None
+    beliefs: Chosen[roles.Beliefs] | None = None
     check_every: float
 
     @property
@@ -75,6 +79,11 @@ class Strategy:
         return any(
             part and part.trait("takes_candidates") for part in (self.sampler, self.stopping)
         )
+
+    @property
+    def wants_candidates(self) -> int:
+        """How many candidates for each item to find if the user names none."""
+        return max(int(part.trait("wants_candidates", 0)) for part in self.chosen.values())
 
     def table(self) -> dict[str, Any]:
         """The `[strategy]` table that says all of this, with nothing left to a preset."""
@@ -117,6 +126,10 @@ def resolve(
 
     chosen = {role: pick(role) for role in _LEADING if asks or role != "sampler"}
     uses = {role: name for it in chosen.values() for role, name in it.trait("uses", {}).items()}
+    if "beliefs" in uses:
+        chosen["beliefs"] = pick("beliefs", uses["beliefs"])
+    elif written.beliefs or preset.beliefs or DEFAULT_BELIEFS in registry.names("beliefs"):
+        chosen["beliefs"] = pick("beliefs", DEFAULT_BELIEFS)
     for role in _SUPPORTING:
         if role in uses:
             chosen[role] = pick(role, uses[role])
@@ -124,6 +137,7 @@ def resolve(
             pick(role)
             log.warning("strategy.%s has no effect: no plugin of this strategy reads it.", role)
 
+    _check_beliefs(chosen)
     if asks:
         _check_doubts(chosen["sampler"], chosen["stopping"], registry)
     paces = (written.check_every, preset.check_every, DEFAULT_CHECK_EVERY)
@@ -159,6 +173,16 @@ def _find(registry: Registry, role: str, name: str, where: str) -> Any:
         return registry.find(role, name).value
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
+
+
+def _check_beliefs(chosen: Mapping[str, Chosen[Any]]) -> None:
+    """A plugin that `uses` certain beliefs may read more of them than the role promises."""
+    for role, part in chosen.items():
+        if (wanted := part.trait("uses", {}).get("beliefs")) and wanted != chosen["beliefs"].name:
+            raise InputError(
+                f'strategy.{role}: "{part.name}" works only with the beliefs "{wanted}", not with '
+                f'"{chosen["beliefs"].name}". Change one of the two.'
+            )
 
 
 def _check_doubts(sampler: Chosen[Any], rule: Chosen[Any], registry: Registry) -> None:

@@ -23,6 +23,16 @@ hookimpl = pluggy.HookimplMarker("a3cnp")
 
 
 @hookspec
+def a3cnp_similarities() -> Mapping[str, type[roles.Similarity]]:
+    """Announce similarities, which find look-alike items and describe pairs."""
+
+
+@hookspec
+def a3cnp_beliefs() -> Mapping[str, type[roles.Beliefs]]:
+    """Announce beliefs, which model the judges and say how sure each item's place is."""
+
+
+@hookspec
 def a3cnp_projections() -> Mapping[str, type[roles.Projection]]:
     """Announce projections, which turn evidence into a partition."""
 
@@ -59,7 +69,11 @@ def a3cnp_presets() -> Mapping[str, Mapping[str, Any]]:
 
 @hookspec
 def a3cnp_on_answer(
-    question: Question, same: bool | None, judge: str | None, progress: roles.Progress
+    question: Question,
+    same: bool | None,
+    judge: str | None,
+    progress: roles.Progress,
+    summary: str | None,
 ) -> None:
     """Observe an oracle's answer, once the session has it. `same` is None for unsure."""
 

@@ -3,6 +3,7 @@
 import math
 import numbers
 import os
+import re
 import types
 import typing
 from collections.abc import Mapping
@@ -124,6 +125,11 @@ def _scalar(value: Any, kind: Any, base: Path) -> Any:
             raise _Mismatch
         return kind(value)
     if kind is Path and isinstance(value, str | os.PathLike):
+        if re.search(r"[\x00-\x1f]", str(value)):
+            raise InputError(
+                f"The path {str(value)!r} holds a control character, which a backslash in double "
+                "quotes makes. Write / for each backslash, or use 'single quotes'."
+            )
         return base / Path(value).expanduser()
     if kind is Any or not isinstance(kind, type) or isinstance(value, kind):
         return value

@@ -12,6 +12,8 @@ from a3cnp.discovery import hooks
 from a3cnp.errors import InputError, log, suggest
 
 HOOKS = {
+    "similarity": "a3cnp_similarities",
+    "beliefs": "a3cnp_beliefs",
     "projection": "a3cnp_projections",
     "allocator": "a3cnp_allocators",
     "sampler": "a3cnp_samplers",
@@ -69,7 +71,11 @@ class Registry:
             self._manager.unregister(name=name)
             _broken(package, str(error))
             return
-        for caller in self._manager.get_hookcallers(module) or []:
+        callers = self._manager.get_hookcallers(module) or []
+        for hook in sorted(set(dir(module)) - {caller.name for caller in callers}):
+            if hook.startswith("a3cnp_") and hasattr(hooks, hook):
+                _broken(package, f"{hook} lacks the decorator @a3cnp.hookimpl.")
+        for caller in callers:
             if not caller.has_spec():
                 known = [hook for hook in vars(hooks) if hook.startswith("a3cnp_")]
                 _broken(package, f"there is no hook {caller.name}. {suggest(caller.name, known)}")

@@ -26,6 +26,14 @@ class Items:
     """Each item's record, in the order of `columns`; empty when there are no records."""
     images: tuple[Path, ...] = ()
     """Each item's image file; empty when there are no images."""
+    sources: tuple[int, ...] = attrs.field(default=(), kw_only=True)
+    """Each item's table, numbered from 0; empty unless there are several."""
+    vectors: Floats | None = attrs.field(default=None, kw_only=True, eq=False)
+    """A row for each item, if a program passed its own embeddings."""
+    numbered: bool = attrs.field(default=False, kw_only=True, eq=False)
+    """Whether the ids are only row numbers, which say nothing once the table has changed."""
+    unusable: frozenset[int] = attrs.field(default=frozenset(), kw_only=True, eq=False)
+    """The items that cannot be shown, such as broken images. No one is asked about them."""
 
     def __attrs_post_init__(self) -> None:
         if len(self.ids) > MAX_ITEMS:

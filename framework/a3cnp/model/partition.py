@@ -1,6 +1,6 @@
 """A division of the items into clusters, and a projection's estimate of it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Self
 
 import attrs
@@ -17,11 +17,19 @@ def _canonical(labels: ArrayLike) -> Ints:
     return canonical
 
 
-@attrs.frozen
+@attrs.frozen(init=False)
 class Partition:
     """Each item's cluster. Clusters are renumbered in the order of their first items."""
 
-    labels: Ints = attrs.field(converter=_canonical, eq=np.ndarray.tobytes)
+    labels: Ints = attrs.field(eq=np.ndarray.tobytes)
+    _had_noise_label: bool = attrs.field(init=False, eq=False, repr=False)
+    """Whether several items came with the label −1, by which scikit-learn means "no cluster"."""
+
+    def __init__(self, labels: ArrayLike) -> None:
+        given = np.asarray(labels)
+        noise = given.dtype.kind in "if" and np.count_nonzero(given == -1) > 1
+        object.__setattr__(self, "labels", _canonical(given))
+        object.__setattr__(self, "_had_noise_label", bool(noise))
 
     @classmethod
     def from_sizes(cls, sizes: Iterable[int]) -> Self:
@@ -53,3 +61,5 @@ class Estimate:
     """For each item, the chance that it is placed right: the model's opinion, no guarantee."""
     memo: object = None
     """Whatever the projection wants back for a warm start."""
+    importance: Mapping[str, float] | None = None
+    """If a model of the items' content is behind it: each feature's share of what it relies on."""

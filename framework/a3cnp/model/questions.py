@@ -1,10 +1,11 @@
 """Questions and their answers."""
 
+from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from a3cnp.errors import InputError
+from a3cnp.errors import InputError, log
 
 Pair: TypeAlias = tuple[int, int]
 """Two items by position, the smaller first."""
@@ -50,4 +51,20 @@ def as_answer(value: object) -> bool | None:
 
 
 def judge_name(judge: object) -> str | None:
-    return None if judge is None else str(judge)
+    """A blank or NaN is probably a missing cell. It may hide one judge, so it counts as one."""
+    if judge is None:
+        return None
+    name = str(judge)
+    if name.strip() and (isinstance(judge, str) or name not in ("nan", "<NA>")):
+        return name
+    _warn_of_blank(repr(judge))
+    return "(no name)"
+
+
+@cache
+def _warn_of_blank(shown: str) -> None:
+    log.warning(
+        'A judge is named %s. All such answers count as those of one judge, "(no name)". Give '
+        "each judge a name, or None if every answer is an independent opinion.",
+        shown,
+    )

@@ -19,6 +19,8 @@ class Fate(enum.IntEnum):
     UNSURE = 2
     EXPIRED = 3
     OPEN = 4
+    VOID = 5
+    """One of its items has since been removed or edited. It keeps only its place in the order."""
 
 
 class Row(NamedTuple):

@@ -8,12 +8,15 @@ from a3cnp.model.partition import Estimate, Partition
 from a3cnp.model.questions import Answer, Pair
 from a3cnp.model.reliability import Reliability, reliability
 from a3cnp.model.result import Progress
+from a3cnp.roles.beliefs import Belief
 from a3cnp.roles.groups import Groups
 from a3cnp.roles.options import between, option
 from a3cnp.roles.oracle import Desk, Entry, Oracle, Reply, SimpleOracle, Supply, workers
+from a3cnp.roles.similarity import Index, Similarity, Workspace
 from a3cnp.roles.strategy import (
     Allocator,
     Allowed,
+    Beliefs,
     Monitor,
     Problem,
     Projection,
@@ -30,6 +33,8 @@ __all__ = [
     "Allocator",
     "Allowed",
     "Answer",
+    "Belief",
+    "Beliefs",
     "Candidates",
     "Desk",
     "Entry",
@@ -38,6 +43,7 @@ __all__ = [
     "Floats",
     "Groups",
     "Guarantee",
+    "Index",
     "Ints",
     "Items",
     "Log",
@@ -56,11 +62,13 @@ __all__ = [
     "Sampler",
     "SamplerView",
     "Sampling",
+    "Similarity",
     "SimpleOracle",
     "StoppingRule",
     "Supply",
     "Threshold",
     "Verdict",
+    "Workspace",
     "between",
     "option",
     "reliability",

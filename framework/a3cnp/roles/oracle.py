@@ -10,7 +10,7 @@ import attrs
 from a3cnp.model.items import Items
 from a3cnp.model.outcome import Outcome
 from a3cnp.model.questions import Pair, Question
-from a3cnp.model.result import Progress
+from a3cnp.model.result import Progress, Status
 from a3cnp.roles.verdict import Needs
 
 
@@ -55,14 +55,40 @@ class Desk(Protocol):
     def needs(self) -> Needs | None:
         """The least that a certificate takes, if the stopping rule says."""
 
+    @property
+    def forecast(self) -> int | None:
+        """The answers that the whole run is likely to take, as far as can be told beforehand."""
+
+    @property
+    def summary(self) -> str | None:
+        """The stopping rule's line on where things stand."""
+
+    @property
+    def cost(self) -> float:
+        """All that has been paid, in this run and earlier ones."""
+
     async def take(self, judge: str | None = None) -> Question | None:
         """A question that `judge` has not had, or None if there is none for now."""
 
     async def changed(self) -> None:
         """Wait until a question ends or the run finishes."""
 
-    async def record(self, question: Question, same: bool | None, judge: str | None = None) -> None:
-        """Write an answer, unless it is held already, and tell the session. None is unsure."""
+    async def record(
+        self, question: Question, same: bool | None, judge: str | None = None, *, cost: float = 0.0
+    ) -> None:
+        """Write an answer, unless it is held already, and tell the session. None is unsure.
+
+        Its `cost` is written in the same transaction.
+        """
+
+    async def pay(self, cost: float) -> None:
+        """Write the cost of a request that brought no answer."""
+
+    async def correct(self, question: Question, same: bool | None) -> None:
+        """Change a recorded answer, of this run or an earlier one. The journal keeps both."""
+
+    def relied_on(self, question: Question) -> bool:
+        """Whether a proof has used this answer, so that to `correct` it gives up the guarantee."""
 
     async def hold(self, question: Question, same: bool | None, judge: str | None = None) -> None:
         """Write an answer but keep it from the session until `record`. A restart makes it final."""
@@ -77,7 +103,8 @@ class Desk(Protocol):
         """The questions that earlier runs in this folder asked.
 
         An open one that was taken for a named judge is still in flight, and the oracle must
-        record or expire it. Other open ones come out of `take` again.
+        record or expire it. Other open ones come out of `take` again. Questions about rows that
+        have since been removed or edited are left out.
         """
 
     def saved(self) -> dict[str, Any]:
@@ -92,8 +119,11 @@ class Desk(Protocol):
     async def drop(self, judge: str) -> None:
         """Leave out all of a judge's answers, for good. That gives up the certificate."""
 
-    async def finish(self, exhausted: str | None = None) -> None:
-        """Ask no more: the run ends `exhausted` for the reason given, or else `interrupted`."""
+    async def finish(self, exhausted: str | None = None, *, status: Status | None = None) -> None:
+        """Ask no more: the run ends `exhausted` for the reason given, or else `interrupted`.
+
+        A `status` of `budget` or `waiting` takes the place of those, and the reason becomes a note.
+        """
 
     async def conclude(self) -> Outcome:
         """Publish the result now, for an oracle that serves on after the end. Record no more."""
@@ -123,6 +153,15 @@ class Supply:
     """p and q, if all answers follow the paper's model. Sweeps compare with its lower bound."""
     caveat: str | None = None
     """A sentence on why its answers can carry no certificate."""
+    priced: bool = False
+    """True if it reports costs, so that the result has their total."""
+    keeps_questions: bool = False
+    """True if judges keep their questions between runs, so that a restart cuts none off.
+
+    Then no open question comes out of `take` again, and the oracle must record or expire each.
+    """
+    seconds: float | None = None
+    """The time that one answer is likely to take, for the forecast."""
 
 
 class Oracle(Protocol):

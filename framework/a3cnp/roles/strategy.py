@@ -1,4 +1,4 @@
-"""The five roles that make a strategy.
+"""The roles that make a strategy.
 
 A plugin is a frozen attrs class whose fields are its options. Projections, allocators and
 thresholds are pure functions. Samplers and stopping rules have state, so they `start` an object
@@ -8,11 +8,18 @@ A plugin may declare these traits, as class variables or properties:
 
 - `max_items`: the most items that it can work on.
 - `takes_candidates`: True if it reads `Problem.candidates`.
-- `uses`: other roles that it calls, each with a default: `{"threshold": "beta"}`.
+- `uses`: other roles that it calls, each with a default: `{"threshold": "beta"}`. Beliefs that
+  are named here are the only ones that it works with.
 - `doubts` (stopping rules): those of `"rival"`, `"groups"`, `"estimate"` that its verdicts carry.
 - `reads` (samplers): the doubts that it cannot do without.
 - `proven` (stopping rules and thresholds): True if it has a guarantee. No certificate without.
 - `needs` (stopping rules): a method from `Problem` to `Needs`, to warn users before they pay.
+- `forecast` (stopping rules): a method from `Problem` to the answers that a run is likely to take.
+- `reads_repeats` (stopping rules): True to get a named judge's repeats on a pair too.
+- `wants_candidates`: how many candidates for each item to find if the user names none.
+- `guards_against_misreading` (stopping rules): True if no judge who misreads an item can settle
+  its place. The framework then skips its own test of that.
+- `places_by_model` (projections): True if it joins items that no answer links.
 """
 
 from collections.abc import Callable, Sequence
@@ -21,11 +28,13 @@ from typing import Protocol, TypeAlias
 import attrs
 import numpy as np
 
-from a3cnp.model.arrays import Floats
+from a3cnp.model.arrays import Floats, Ints
 from a3cnp.model.evidence import Evidence
 from a3cnp.model.items import Candidates
-from a3cnp.model.partition import Estimate
+from a3cnp.model.partition import Estimate, Partition
 from a3cnp.model.questions import Answer, Pair
+from a3cnp.roles.beliefs import Belief
+from a3cnp.roles.similarity import Index
 from a3cnp.roles.verdict import Verdict
 
 
@@ -43,6 +52,16 @@ class Problem:
     candidates: Candidates | None = None
     judges: int | None = None
     """The most answers that any one pair can get, where that is known to be limited."""
+    similarity: Index | None = None
+    """None if the items have no content. It reads the items when it is first used."""
+    beliefs: "Beliefs | None" = None
+    """The strategy's beliefs, for projections. Samplers and rules have them in their views."""
+    sources: Ints | None = None
+    """Each item's table, if two items of one table are never the same."""
+    pins: Sequence[tuple[int, int, bool]] = ()
+    """Consistent facts: two items and whether they are the same. New ones restart the plugins."""
+    clustering: Partition | None = None
+    """The clustering under audit."""
 
     @property
     def item_count(self) -> int:
@@ -51,6 +70,11 @@ class Problem:
     def rng(self, purpose: str) -> np.random.Generator:
         """A new generator that depends on the seed and on `purpose` alone."""
         return np.random.default_rng([self.seed, *purpose.encode()])
+
+
+class Beliefs(Protocol):
+    def __call__(self, evidence: Evidence, problem: Problem, previous: Belief | None) -> Belief:
+        """The model, fitted to the evidence. `previous` is from fewer answers, for a warm start."""
 
 
 class Projection(Protocol):
@@ -88,6 +112,9 @@ class View(Protocol):
         The same object comes back until the answers have grown by `check_every`, or by `growth`
         if that is larger.
         """
+
+    def beliefs(self, growth: float = 0.0) -> Belief:
+        """The strategy's beliefs about `evidence`, renewed at the same pace as `estimate`."""
 
 
 class RuleView(View, Protocol):
@@ -128,7 +155,11 @@ Allowed: TypeAlias = Callable[[Pair], bool]
 
 
 class Sampling(Protocol):
-    """A sampler at work. Any number of its proposals may be in flight at once."""
+    """A sampler at work. Any number of its proposals may be in flight at once.
+
+    It may have `second_look(pair) -> bool`. While that is true, a person who has had the pair once
+    may have it once more, and `observe` gets such second answers too.
+    """
 
     def propose(self, allowed: Allowed) -> Pair | None:
         """An allowed pair, to be observed or released later; or None when none is of use for now.
@@ -149,7 +180,13 @@ class Sampler(Protocol):
 
 
 class Monitor(Protocol):
-    """A stopping rule at work. It must accept any answers, also after it has said stop."""
+    """A stopping rule at work. It must accept any answers, also after it has said stop.
+
+    It may have two more methods, which are called in the order asked and return as `observe` does.
+    `unanswered(pair, judge, number, expired)` hears of a question that was unsure or expired.
+    `cut_off(pair, judge, number)` takes the place of either call for a question whose first reply
+    was lost to a crash or a failure, since the replies that get lost are the slow ones.
+    """
 
     def observe(self, answer: Answer) -> bool:
         """Take in the next fresh answer in the order asked. True asks for a verdict at once."""

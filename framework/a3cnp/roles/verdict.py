@@ -1,5 +1,8 @@
 """What a stopping rule says."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import attrs
 
 from a3cnp.model.partition import Estimate, Partition
@@ -19,6 +22,11 @@ class Guarantee:
     """Whether the proof needs all pairs to share one p and one q."""
     error_ceiling: float = 0.5
     """The largest chance of a wrong answer that the proof allows."""
+    promise: str | None = None
+    """A whole sentence, for a rule that promises something else than a right clustering.
+
+    It replaces the framework's wording, and the test of the judges' errors.
+    """
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -40,6 +48,17 @@ class Verdict:
     """A forecast of the answers still needed."""
     warnings: tuple[str, ...] = ()
     """Sentences for the result, such as what is unsettled. Read from the final verdict only."""
+
+    notes: tuple[str, ...] = ()
+    """As `warnings`, for sentences that are no sign of trouble."""
+    summary: str | None = None
+    """One plain line on where things stand, for the terminal and the dashboard."""
+    refuted: bool = False
+    """With `stop`: the guarantee says that the clustering falls short."""
+    exhausted: str | None = None
+    """A sentence on why the rule gives up. The run then ends as `exhausted`."""
+    audit: Mapping[str, Any] | None = None
+    """The result's `audit`, as JSON values. Read from the final verdict only."""
 
     rival: Partition | None = None
     """A doubt: the partition that is hardest to tell from `partition`."""

@@ -17,6 +17,7 @@ from typing import Any, TypeVar
 import anyio
 import anyio.lowlevel
 import anyio.to_thread
+import attrs
 
 from a3cnp.discovery.registry import Registry
 from a3cnp.journal.store import Journal
@@ -151,7 +152,13 @@ class Engine:
             self._state.close(question, fate_of(same), judge)
         self._notify()
         for observe in self._on_answer:
-            observe(question=question, same=same, judge=judge, progress=self._state.progress)
+            observe(
+                question=question,
+                same=same,
+                judge=judge,
+                progress=self._state.progress,
+                summary=self._state.summary,
+            )
 
     async def hold(self, question: Question, same: bool | None, judge: str | None = None) -> None:
         await self._put(question, fate_of(as_answer(same)), judge, self._hold)
@@ -258,7 +265,14 @@ class Engine:
         self._state.close(self._state.in_flight[row.number], row.fate, row.judge)
 
     def _drop(self, judge: str) -> None:
-        self._state, self._glimpse = self._state.without(judge), None
+        self._state, self._glimpse = (
+            self._state.rebuilt(
+                attrs.evolve(
+                    self._state.setup, dropped_judges=self._state.setup.dropped_judges | {judge}
+                )
+            ),
+            None,
+        )
 
     def _write(self, notes: Sequence[Note] = ()) -> None:
         if self._scribe:

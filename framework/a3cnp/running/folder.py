@@ -40,6 +40,10 @@ def claim(folder: Path, origin: Origin) -> Iterator[store.Journal]:
 
 def as_json(result: Result) -> str:
     fields = attrs.asdict(result, recurse=False)
+    del fields["notes"]
+    for name in ("audit", "cost"):
+        if fields[name] is None:
+            del fields[name]
     return json.dumps(fields, allow_nan=False, default=str)
 
 

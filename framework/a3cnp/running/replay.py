@@ -20,6 +20,7 @@ from a3cnp.model.outcome import Outcome
 from a3cnp.model.questions import UNNAMED
 from a3cnp.model.transcript import Row
 from a3cnp.running.folder import claim, write_files
+from a3cnp.running.inputs import Given, named_candidates, similarity
 from a3cnp.session.certificate import LATE_PREMISES, TABLE_ORDER, premises
 from a3cnp.session.setup import Setup
 from a3cnp.session.state import State
@@ -90,6 +91,7 @@ def _from_table(path: Path, config: Config) -> _Source:
     unknown = [name for name in table.items.names if name not in items.positions]
     if unknown:
         raise InputError(f"{path} mentions items that [items] lacks: {some(unknown)}.")
+    index = similarity(config, items, Given(), None)
     position = [items.positions[name] for name in table.items.names]
 
     def rows() -> Iterator[Row]:
@@ -103,7 +105,8 @@ def _from_table(path: Path, config: Config) -> _Source:
         strategy=config.strategy,
         delta=config.delta,
         seed=config.seed,
-        candidates=config.items.find_candidates(items),
+        candidates=named_candidates(config, items, index),
+        similarity=index,
         unsure=table.unsure,
         caveats=() if config.log.in_ask_order else (TABLE_ORDER,),
         notes=table.notes,
@@ -131,7 +134,7 @@ def _from_journal(
         strategy=config.strategy,
         delta=config.delta,
         seed=config.seed,
-        candidates=config.items.find_candidates(items) or stage.candidates,
+        candidates=named_candidates(config, items, None) or stage.candidates,
         stock=origin.judges,
         truth=origin.truth,
         unsure=origin.unsure,

@@ -18,8 +18,10 @@ from a3cnp.journal.records import Origin, Stage, identity
 from a3cnp.journal.store import Journal
 from a3cnp.model.items import Candidates, Items
 from a3cnp.roles import Supply, workers
+from a3cnp.running import inputs
 from a3cnp.running.engine import Engine
 from a3cnp.running.folder import claim
+from a3cnp.running.inputs import Given
 from a3cnp.session.setup import Setup
 from a3cnp.session.state import State
 
@@ -31,18 +33,18 @@ def output_folder(config: Config, out: Path | None, path: Path | None) -> Path |
     return out
 
 
-def prepare(config: Config, items: Items | None = None) -> tuple[Setup, Supply]:
+def prepare(config: Config, given: Given = Given()) -> tuple[Setup, Supply]:
     """Read and check all the input, and ask nothing. `items` stand in for the configuration's."""
     oracle = _oracle(config)
-    items = config.items.read() if items is None else items
+    items = config.items.read() if given.items is None else given.items
     supply = open_oracle(oracle, items, config.seed)
-    return _setup(config, supply, supply.items if items is None else items), supply
+    return _setup(config, supply, supply.items if items is None else items, given), supply
 
 
 @contextmanager
-def opened(config: Config, out: Path | None = None, items: Items | None = None) -> Iterator[Engine]:
+def opened(config: Config, out: Path | None = None, given: Given = Given()) -> Iterator[Engine]:
     """An engine, resumed if `out` holds a journal. Leaving closes it, however the run ended."""
-    setup, supply = prepare(config, items)
+    setup, supply = prepare(config, given)
     with ExitStack() as stack:
         if out is None:
             journal, state = None, State(setup)
@@ -107,7 +109,7 @@ def open_oracle(oracle: Chosen[Any], items: Items | None, seed: int) -> Supply:
     return Supply(serve=serve, stock=oracle.trait("stock"))
 
 
-def _setup(config: Config, supply: Supply, items: Items | None) -> Setup:
+def _setup(config: Config, supply: Supply, items: Items | None, given: Given) -> Setup:
     if items is None:
         raise InputError("This oracle has no items of its own. Name a file or folder in [items].")
     if config.items.candidates and not config.strategy.takes_candidates:
@@ -115,7 +117,10 @@ def _setup(config: Config, supply: Supply, items: Items | None) -> Setup:
             'items.candidates: this strategy cannot use candidates. The presets "certified" and '
             '"best-effort" can.'
         )
-    candidates = config.items.find_candidates(items)
+    index = inputs.similarity(config, items, given, None)
+    table_of = inputs.sources(config, items)
+    candidates = given.candidates or inputs.named_candidates(config, items, index)
+    chosen = candidates is not None
     if (
         candidates is None
         and isinstance(supply.stock, Mapping)
@@ -123,15 +128,22 @@ def _setup(config: Config, supply: Supply, items: Items | None) -> Setup:
     ):
         pairs = np.array(sorted(supply.stock), dtype=np.int64).reshape(-1, 2)
         candidates = Candidates(pairs[:, 0], pairs[:, 1])
+    if candidates is None and index and (count := config.strategy.wants_candidates):
+        candidates = index.nearest(count)
     return Setup(
         items=items,
         strategy=config.strategy,
         delta=config.delta,
         seed=config.seed,
         budget=config.budget,
-        candidates=candidates,
+        candidates=inputs.between_tables(candidates, table_of),
+        candidates_chosen=chosen,
+        similarity=index,
+        sources=table_of,
+        clustering=given.clustering,
         stock=supply.stock,
-        truth=supply.truth,
+        truth=given.truth
+        or (inputs.read_truth(config.items.truth, items) if config.items.truth else supply.truth),
         caveats=(f"No certificate: {supply.caveat}",) if supply.caveat else (),
     )
 

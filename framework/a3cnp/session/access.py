@@ -1,38 +1,56 @@
 """Which pairs may be asked, and of whom."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
+from a3cnp.model.items import Items
 from a3cnp.model.questions import UNNAMED, Pair, Question
 from a3cnp.roles import Allowed
 
 _TRIES = 5
+"""Judges who are unsure of a pair so many times in a row will hardly decide it later."""
 _MOST_TRIES = 30
+"""However often bad luck strikes, no pair may waste more questions in a row than this."""
 _BY_LUCK = 1e-3
+"""The chance, in a whole run, that bad luck alone closes a pair."""
 
 
 class Access:
     """A pair is closed when the oracle has no more answers on it, or keeps bringing none."""
 
-    def __init__(self, item_count: int, stock: int | Mapping[Pair, int] | None) -> None:
+    def __init__(
+        self,
+        items: Items,
+        stock: int | Mapping[Pair, int] | None,
+        second_look: Callable[[Pair], bool] | None = None,
+    ) -> None:
         self.given_up: list[Pair] = []
         self.misses_in_a_row = 0
-        self._item_count = item_count
+        self._item_count = len(items)
+        self._unusable = items.unusable
         self._stock = stock
+        # An oracle with a stock is a program or a log, which would only repeat itself.
+        self._second_look = second_look if stock is None else None
         self._fresh = self._recovered = 0
         self._closed: set[Pair] = set()
         self._misses: dict[Pair, int] = {}
-        # These two grow with the answers, so their keys are integers, which are far smaller.
+        # These grow with the answers, so their keys are integers, which are far smaller.
         self._questions: dict[int, int] = {}
-        self._answered_by_judge: dict[int, bool] = {}
+        self._answers_by_judge: dict[int, int] = {}
+        self._asked_twice: set[int] = set()
 
     def allowed(self, judge: int) -> Allowed:
-        return lambda pair: (
-            self._key(pair, judge) not in self._answered_by_judge and self.is_open(pair)
-        )
+        def allowed(pair: Pair) -> bool:
+            if (key := self._key(pair, judge)) in self._answers_by_judge and (
+                self._second_look is None or key in self._asked_twice or not self._second_look(pair)
+            ):
+                return False
+            return self.is_open(pair)
+
+        return allowed
 
     def is_open(self, pair: Pair) -> bool:
-        if pair in self._closed:
+        if pair in self._closed or (self._unusable and not self._unusable.isdisjoint(pair)):
             return False
         stock = self._stock
         if stock is None:
@@ -46,7 +64,9 @@ class Access:
         earlier = self._questions.get(key, 0)
         self._questions[key] = earlier + 1
         if judge != UNNAMED:
-            self._answered_by_judge.setdefault(self._key(pair, judge), False)
+            if (key := self._key(pair, judge)) in self._answers_by_judge:
+                self._asked_twice.add(key)
+            self._answers_by_judge.setdefault(key, 0)
         return earlier
 
     def reply(self, question: Question, answered: bool, judge: int) -> bool:
@@ -54,9 +74,9 @@ class Access:
         pair, fresh = question.pair, answered
         if judge != UNNAMED:
             key = self._key(pair, judge)
-            before = self._answered_by_judge.get(key, False)
-            self._answered_by_judge[key] = before or answered
-            fresh = answered and not before
+            before = self._answers_by_judge.get(key, 0)
+            self._answers_by_judge[key] = before + answered
+            fresh = answered and before < (2 if self._second_look else 1)
         if fresh:
             self._fresh += 1
             self._recovered += self._misses.pop(pair, 0)

@@ -6,7 +6,8 @@ A changed delta needs no case either, since every run rebuilds the rule from the
 """
 
 import hashlib
-from collections.abc import Sequence
+import math
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 import attrs
@@ -16,7 +17,8 @@ from a3cnp.discovery.options import unbuild
 from a3cnp.errors import some
 from a3cnp.model.evidence import Log
 from a3cnp.model.partition import Partition
-from a3cnp.roles import Verdict
+from a3cnp.model.pins import respects
+from a3cnp.roles import Guarantee, Verdict
 from a3cnp.session.model_check import model_check
 from a3cnp.session.reliance import resting_on_one_judge
 from a3cnp.session.setup import Setup
@@ -41,33 +43,71 @@ def decide(
         name = setup.strategy.stopping.name
         return None, [f'No certificate: "{name}" has no proven guarantee as it is used here.']
 
-    objections = list(setup.caveats)
-    if setup.dropped_judges:
-        objections.append(
-            f"No certificate: the answers of {some(sorted(setup.dropped_judges))} were dropped "
-            "after they were seen."
-        )
-    if projected is not None and projected != verdict.partition:
-        objections.append(
-            "No certificate: the rule stopped on another clustering than the one shown, which "
-            "fits the whole log best."
-        )
-    findings = model_check(
-        log, verdict.partition, verdict.guarantee, setup.delta, setup.items.names, judges
-    )
-    objections += [f"No certificate: {finding}" for finding in (*verdict.objections, *findings)]
-    if objections:
+    objections = [*setup.caveats, *dropped_judges(setup.dropped_judges)]
+    objections += [f"No certificate: {objection}" for objection in verdict.objections]
+    if verdict.guarantee.promise:
+        return (None, objections) if objections else (verdict.guarantee.promise, [])
+    findings = [
+        *_faults_of_the_partition(setup, verdict.partition, projected),
+        *model_check(
+            log, verdict.partition, verdict.guarantee, setup.delta, setup.items.names, judges
+        ),
+    ]
+    risk = setup.delta + sum(setup.other_deltas)
+    if risk >= 1:
+        findings.append("so many rules were tried on these answers that one was bound to stop.")
+    if objections := [*objections, *(f"No certificate: {finding}" for finding in findings)]:
         return None, objections
-    guarantee = (
-        f"The chance of a wrong clustering is at most {setup.delta:g}, provided that, once unsure, "
-        f"declined, expired and failed questions are dropped, {verdict.guarantee.assumption}."
-    )
     exposed = [setup.items.names[item] for item in resting_on_one_judge(log, verdict.partition)]
     caution = (
         f"The place of these items rests mostly on one judge: {some(exposed)}. A judge who "
         "misreads an item is wrong on all its pairs, which the guarantee does not cover."
     )
-    return guarantee, [caution] if exposed else []
+    return _promise(setup, verdict.guarantee, risk), [caution] if exposed else []
+
+
+def dropped_judges(names: Collection[str]) -> list[str]:
+    """The objection to a session from which these judges were left out, if there are any."""
+    dropped = f"the answers of {some(sorted(names))} were dropped after they were seen."
+    return [f"No certificate: {dropped}"] if names else []
+
+
+def _faults_of_the_partition(
+    setup: Setup, partition: Partition, projected: Partition | None
+) -> Iterator[str]:
+    if projected is not None and projected != partition:
+        yield (
+            "the rule stopped on another clustering than the one shown, which fits the whole log "
+            "best."
+        )
+    if not respects(partition, setup.pins):
+        yield "the clustering that the answers prove goes against a pin."
+    if (candidates := setup.candidates) is not None and not setup.candidates_chosen:
+        count = len(partition.sizes)
+        low, high = np.sort(partition.labels[[candidates.left, candidates.right]], axis=0)
+        linked = len(np.unique((low * count + high)[low != high]))
+        if unlinked := math.comb(count, 2) - linked:
+            yield (
+                f"{unlinked:,} of the pairs of clusters were never compared, so they may be one. "
+                "If only look-alike pairs matter, name those in items.candidates."
+            )
+
+
+def _promise(setup: Setup, guarantee: Guarantee, risk: float) -> str:
+    promise = (
+        f"The chance of a wrong clustering is at most {risk:g}, provided that, once unsure, "
+        f"declined, expired and failed questions are dropped, {guarantee.assumption}."
+    )
+    if setup.other_deltas:
+        promise += (
+            f" That is the sum of delta over the {len(setup.other_deltas) + 1} stopping rules that "
+            "were tried on these answers."
+        )
+    if setup.pins:
+        promise += " The pins are taken as given."
+    if setup.sources is not None:
+        promise += " It is taken as given that no table has duplicates of its own."
+    return promise
 
 
 def premises(setup: Setup) -> dict[str, Any]:

@@ -5,17 +5,19 @@ answers, and would void every guarantee. All that the rule sees, and when it is 
 verdict, depends on the transcript alone. That is why a replay gives the same verdict.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from a3cnp.model.partition import Partition
-from a3cnp.model.questions import UNNAMED, Answer, make
+from a3cnp.model.changes import moved
+from a3cnp.model.partition import Estimate, Partition
+from a3cnp.model.questions import UNNAMED, Answer, Pair, make
 from a3cnp.model.result import Progress
 from a3cnp.model.transcript import Fate, Transcript
 from a3cnp.roles import Guarantee, Monitor, Verdict
+from a3cnp.session.contracts import checked_verdict, with_methods
 from a3cnp.session.setup import Setup
 from a3cnp.session.views import RuleView
 
-_OPEN, _SAME = int(Fate.OPEN), int(Fate.SAME)
+_OPEN, _SAME, _VOID = int(Fate.OPEN), int(Fate.SAME), int(Fate.VOID)
 
 
 class Stop(NamedTuple):
@@ -33,18 +35,29 @@ class Reader:
         """How many answers were a named judge's second on a pair."""
         self.stop: Stop | None = None
         self.trace: list[Progress] = []
+        self.moves: list[tuple[int, int, int]] = []
+        """For each new estimate of the rule's: the answers, the clusters and the items moved."""
+        self.gave_up: str | None = None
+        self.uncounted: set[int] = set()
+        """Questions to pass over, besides those before `counts_from`."""
         self.view = RuleView(setup, transcript)
         self._transcript = transcript
+        self._rule = rule = setup.strategy.stopping
         self._item_count = len(setup.items)
         self._counts_from = setup.counts_from
         self._growth = 1 + setup.strategy.check_every
         self._answers = self._fresh = 0
-        self._heard: set[int] = set()
+        self._heard: set[int] | None = None if rule.trait("reads_repeats") else set()
+        self._estimate: Estimate | None = None
         self._monitor: Monitor = (
-            setup.strategy.stopping.plugin.start(self.view)
+            rule.plugin.start(self.view)
             if self._item_count > 1
             else _NothingToAsk(self._item_count)
         )
+        with_methods(self._monitor, "stopping rule", rule, "start", "observe", "verdict")
+        self._on_unanswered = getattr(self._monitor, "unanswered", None)
+        self._on_cut_off: Any = getattr(self._monitor, "cut_off", None)
+        self._cut_off = setup.cut_off if self._on_cut_off else frozenset()
         self._look()
 
     def advance(self) -> None:
@@ -53,44 +66,63 @@ class Reader:
         fates = transcript.fate
         while (number := self.counted) < len(fates) and (fate := fates[number]) != _OPEN:
             self.counted += 1
-            if fate > _SAME:
+            self._answers += fate <= _SAME
+            if fate == _VOID:
                 continue
-            self._answers += 1
-            pair, judge = (
-                (transcript.left[number], transcript.right[number]),
-                transcript.judge[number],
-            )
-            if judge != UNNAMED:
-                key = (judge * self._item_count + pair[0]) * self._item_count + pair[1]
-                if key in self._heard:
-                    self.repeats += 1
-                    continue
-                self._heard.add(key)
-            if number < self._counts_from:
+            pair = transcript.left[number], transcript.right[number]
+            judge = transcript.judge[number]
+            if judge != UNNAMED and fate <= _SAME and self._is_repeat(pair, judge):
+                self.repeats += 1
                 continue
-            self._fresh += 1
-            same = fate == _SAME
-            if view.live:
-                view.live.add(pair, same, judge)
+            if number < self._counts_from or number in self.uncounted:
+                continue
+            if number in self._cut_off:
+                urgent = self._on_cut_off(pair, judge, number)
+            elif fate > _SAME:
+                hear = self._on_unanswered
+                urgent = hear and hear(pair, judge, number, fate == Fate.EXPIRED)
             else:
-                view.unread.append(number)
-            urgent = self._monitor.observe(make(Answer, (pair, same, judge, number)))
-            if (urgent or self._fresh >= self._next_look) and self.stop is None:
+                self._fresh += 1
+                same = fate == _SAME
+                if view.live:
+                    view.live.add(pair, same, judge)
+                else:
+                    view.unread.append(number)
+                urgent = self._monitor.observe(make(Answer, (pair, same, judge, number)))
+                urgent = urgent or self._fresh >= self._next_look
+            if urgent and self.stop is None:
                 self._look()
 
     def final(self) -> tuple[Verdict, Stop | None]:
         """The verdict as of the last answer read, and the stop, which may be that verdict."""
         with self.view.aside():
-            verdict = self._monitor.verdict(True)
+            verdict = self._verdict(final=True)
         return verdict, self.stop or (Stop(verdict, self._answers) if verdict.stop else None)
 
+    def _is_repeat(self, pair: Pair, judge: int) -> bool:
+        if self._heard is None:
+            return False
+        known = len(self._heard)
+        self._heard.add((judge * self._item_count + pair[0]) * self._item_count + pair[1])
+        return len(self._heard) == known
+
+    def _verdict(self, final: bool) -> Verdict:
+        verdict = self._monitor.verdict(final)
+        return checked_verdict(verdict, self._rule, self._item_count, self.view.warn)
+
     def _look(self) -> None:
-        self.verdict = verdict = self._monitor.verdict(False)
+        self.verdict = verdict = self._verdict(final=False)
         self._next_look = self._fresh * self._growth
         share = 1.0 if verdict.stop else verdict.share
         self.trace.append(
             Progress(self._answers, share, verdict.remaining, verdict.statistic, verdict.threshold)
         )
+        if (estimate := verdict.estimate) is not None and estimate is not self._estimate:
+            now = estimate.partition
+            changed = moved(self._estimate.partition, now) if self._estimate else 0
+            self.moves.append((self._answers, len(now.sizes), changed))
+            self._estimate = estimate
+        self.gave_up = self.gave_up or verdict.exhausted
         if verdict.stop:
             self.stop = Stop(verdict, self._answers)
 

@@ -7,9 +7,12 @@ from typing import Any
 import attrs
 
 from a3cnp.config.strategy import Strategy
+from a3cnp.model.arrays import Ints
 from a3cnp.model.items import Candidates, Items
+from a3cnp.model.partition import Partition
+from a3cnp.model.pins import Pin
 from a3cnp.model.questions import Pair
-from a3cnp.roles import Needs, Problem
+from a3cnp.roles import Index, Needs, Problem
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
@@ -20,6 +23,13 @@ class Setup:
     seed: int
     budget: int | None = None
     candidates: Candidates | None = None
+    candidates_chosen: bool = True
+    """False if the user did not ask for them, and so never agreed to leave other pairs out."""
+    similarity: Index | None = None
+    sources: Ints | None = None
+    pins: tuple[Pin, ...] = ()
+    clustering: Partition | None = None
+    """The clustering under audit."""
     stock: int | Mapping[Pair, int] | None = None
     """How many questions the oracle can take on each pair, if that is limited."""
     truth: Mapping[Any, Hashable] | None = None
@@ -27,6 +37,10 @@ class Setup:
     """How many unsure answers a table's reader has left out."""
     counts_from: int = 0
     """Questions before this number only guide the sampler: the rule's premises came later."""
+    cut_off: frozenset[int] = frozenset()
+    """The numbers of the questions whose first reply was lost to a crash or a failure."""
+    other_deltas: tuple[float, ...] = ()
+    """The δ of each other proven rule that has been tried on the same answers."""
     dropped_judges: frozenset[str] = frozenset()
     caveats: tuple[str, ...] = ()
     """Reasons, known from where the answers come from, why they can carry no certificate."""
@@ -45,12 +59,27 @@ class Setup:
             seed=self.seed,
             candidates=self.candidates,
             judges=max(stock.values(), default=0) if isinstance(stock, Mapping) else stock,
+            similarity=self.similarity,
+            beliefs=self.strategy.beliefs.plugin if self.strategy.beliefs else None,
+            sources=self.sources,
+            pins=self.pins,
+            clustering=self.clustering,
         )
 
     @cached_property
     def needs(self) -> Needs | None:
         needs = self.strategy.stopping.trait("needs")
         return needs(self.problem) if needs and len(self.items) > 1 else None
+
+    @cached_property
+    def forecast(self) -> int | None:
+        """The answers that the run is likely to take, by its rule's word and within the budget."""
+        forecast = self.strategy.stopping.trait("forecast")
+        if callable(forecast) and len(self.items) > 1:
+            likely = forecast(self.problem)
+        else:
+            likely = self.needs.answers if self.needs else None
+        return min((int(it) for it in (likely, self.budget) if it is not None), default=None)
 
     def shortfalls(self) -> list[str]:
         """Why the budget or the judges cannot reach a certificate, and what would."""

@@ -8,18 +8,24 @@ import numpy as np
 
 from a3cnp.errors import some
 from a3cnp.model.arrays import Floats
+from a3cnp.model.basis import basis
 from a3cnp.model.evidence import Evidence, Log
-from a3cnp.model.outcome import Outcome
+from a3cnp.model.outcome import Outcome, revised
 from a3cnp.model.partition import Estimate, Partition
+from a3cnp.model.pins import respect
 from a3cnp.model.placement import placement_confidence
 from a3cnp.model.result import Progress, Result, Status
 from a3cnp.model.scores import score
 from a3cnp.roles import Verdict
 from a3cnp.session.certificate import decide
+from a3cnp.session.contracts import checked_confidence, checked_estimate, with_methods
 from a3cnp.session.reader import Stop
 from a3cnp.session.setup import Setup
 
 _MUCH_DROPPED = 0.1
+"""Fewer dropped questions than this share are the usual hesitation, and need no warning."""
+_LEAST_ALIKE = 5
+"""Fewer answers than this may well be all alike by chance."""
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
@@ -35,8 +41,10 @@ class Snapshot:
     stop: Stop | None
     ending: Status
     """The status if the rule has not stopped."""
-    notes: list[str]
+    warnings: list[str]
     trace: list[Progress]
+    notes: list[str] = attrs.Factory(list)
+    moves: list[tuple[int, int, int]] = attrs.Factory(list)
 
     @cached_property
     def evidence(self) -> Evidence:
@@ -44,43 +52,44 @@ class Snapshot:
 
     def estimate(self, previous: Estimate | None = None) -> Estimate:
         """A result's has no warm start, so that it depends on the answers, not the way to them."""
-        count = len(self.setup.items)
+        count, chosen = len(self.setup.items), self.setup.strategy.projection
         if count < 2:
             return Estimate(Partition([0] * count), 1, 0, np.ones(count))
-        return self.setup.strategy.projection.plugin(self.evidence, self.setup.problem, previous)
+        estimate = chosen.plugin(self.evidence, self.setup.problem, previous)
+        return checked_estimate(estimate, chosen, count, self.warnings.append)
 
     def outcome(self, estimate: Estimate | None = None) -> Outcome:
         """Given an `estimate`, as in a replay, a certificate also needs its assent."""
-        setup, items, evidence = self.setup, self.setup.items, self.evidence
+        setup, items, stop = self.setup, self.setup.items, self.stop
         status, guarantee, objections = self.ending, None, list[str]()
-        if self.stop:
+        if stop:
             projected = estimate.partition if estimate else None
             # What the rule has seen since it stopped may speak against it too.
-            raised = (*self.stop.verdict.objections, *self.verdict.objections)
-            verdict = attrs.evolve(self.stop.verdict, objections=raised)
+            raised = (*stop.verdict.objections, *self.verdict.objections)
+            verdict = attrs.evolve(stop.verdict, objections=raised)
             guarantee, objections = decide(setup, verdict, self.log, self.judges, projected)
-            status = Status.CERTIFIED if guarantee else Status.CONFIDENT
-
-        screened = setup.candidates is not None
-        confidence: Floats | None
-        if guarantee and self.stop and self.stop.verdict.partition:
-            partition = self.stop.verdict.partition
-            # The certificate leaves δ for all doubt together; the model only ranks the items.
-            doubt = 1 - placement_confidence(self.log, partition, screened)
-            confidence = 1 - setup.delta * doubt
+            if verdict.refuted:
+                status = Status.REFUTED if guarantee else Status.EXHAUSTED
+            else:
+                status = Status.CERTIFIED if guarantee else Status.CONFIDENT
+        if guarantee and stop and stop.verdict.partition and setup.clustering is None:
+            partition = stop.verdict.partition
+            # The certificate leaves δ for all doubt together; the beliefs only rank the items.
+            confidence = 1 - setup.delta * (1 - self._confidence(partition))
         else:
             estimate = estimate or self.estimate()
-            partition, confidence = estimate.partition, estimate.confidence
-            if confidence is None:
-                confidence = placement_confidence(self.log, partition, screened)
-
-        said = [*(self.stop.verdict.warnings if self.stop else ()), *self.verdict.warnings]
-        warnings = [*objections, *self.notes, *said, *setup.notes, *self._suspicions()]
+            partition, given = estimate.partition, estimate.confidence
+            confidence = self._confidence(partition) if given is None else np.asarray(given)
+            if setup.clustering is None:
+                partition = respect(partition, setup.pins, confidence)
+        verdicts = [stop.verdict, self.verdict] if stop else [self.verdict]
+        said = [warning for verdict in verdicts for warning in verdict.warnings]
+        warnings = [*objections, *self.warnings, *said, *setup.notes, *self._suspicions()]
         result = Result(
             status=status,
-            clusters=[[items.ids[item] for item in cluster] for cluster in partition.clusters],
-            answers=evidence.answers,
-            stopped_at=self.stop.answers if self.stop else None,
+            clusters=[],
+            answers=self.evidence.answers,
+            stopped_at=stop.answers if stop else None,
             delta=setup.delta,
             guarantee=guarantee,
             statistic=_finite(self.verdict.statistic),
@@ -88,16 +97,42 @@ class Snapshot:
             warnings=list(dict.fromkeys(warnings)),
             scores=None if setup.truth is None else score(partition, items, setup.truth),
             dropped=self.dropped,
+            audit=None if self.verdict.audit is None else dict(self.verdict.audit),
+            notes=[*self.notes, *(self.verdict.notes or verdicts[0].notes)],
         )
-        return Outcome(result, items, partition, confidence, evidence, self.judges, self.trace)
+        by_model = setup.strategy.projection.trait("places_by_model")
+        outcome = Outcome(
+            result,
+            items,
+            partition,
+            confidence,
+            self.evidence,
+            self.judges,
+            self.trace,
+            basis=basis(self.log, partition, setup.pins) if by_model else None,
+            pins=setup.pins,
+            moves=self.moves,
+            importance=estimate.importance if estimate else None,
+        )
+        return revised(outcome)
+
+    def _confidence(self, partition: Partition) -> Floats:
+        setup, chosen = self.setup, self.setup.strategy.beliefs
+        if len(setup.items) < 2:
+            return np.ones(len(setup.items))
+        if chosen is None:
+            return placement_confidence(self.log, partition, setup.candidates is not None)
+        belief = chosen.plugin(self.evidence, setup.problem, None)
+        with_methods(belief, "beliefs", chosen, "__call__", "confidence")
+        return checked_confidence(belief.confidence(partition), chosen, len(setup.items))
 
     def _suspicions(self) -> list[str]:
         found = []
         same, items, truth = self.log.same, self.setup.items, self.setup.truth
         if self.dropped > _MUCH_DROPPED:
             found.append(
-                f"{self.dropped:.0%} of the questions ended unsure, declined or expired. If the "
-                "hard pairs are the ones that drop out, the remaining answers may mislead."
+                f"{self.dropped:.0%} of the questions ended unsure, declined, expired or cut off. "
+                "If the hard pairs are the ones that drop out, the remaining answers may mislead."
             )
         if (left_out := self.setup.dropped_judges) and (
             not self.stop or self.setup.strategy.unproven
@@ -110,7 +145,7 @@ class Snapshot:
                 f"{self.repeats:,} answers were a judge's second on the same pair. They are no "
                 "fresh opinions, so the stopping rule did not count them."
             )
-        if len(same) >= 5 and same.min() == same.max():
+        if len(same) >= _LEAST_ALIKE and self.setup.clustering is None and same.min() == same.max():
             word = "same" if same[0] else "different"
             found.append(
                 f'Every answer was "{word}". That is suspect: check that the judges can tell the '

@@ -9,11 +9,10 @@ Invariants:
 - The stopping rule hears through the `Reader` alone.
 """
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable, Mapping
+from operator import index
 
-import attrs
-
-from a3cnp.errors import InputError, some
+from a3cnp.errors import InputError, PluginError, some
 from a3cnp.limits import MAX_ANSWERS
 from a3cnp.model.questions import UNNAMED, Answer, Pair, Question, make
 from a3cnp.model.result import Progress, Status
@@ -21,12 +20,13 @@ from a3cnp.model.transcript import Fate, Row, Transcript
 from a3cnp.roles import Allowed, Sampling
 from a3cnp.session import stall
 from a3cnp.session.access import Access
+from a3cnp.session.contracts import blame, with_methods
 from a3cnp.session.reader import Reader
 from a3cnp.session.setup import Setup
 from a3cnp.session.snapshot import Snapshot
 from a3cnp.session.views import SamplerView
 
-_PATIENCE = 500
+_MOST_MISSES = 500
 """So many questions in a row without a fresh answer end the session."""
 
 _OPEN, _SAME, _EXPIRED = int(Fate.OPEN), int(Fate.SAME), int(Fate.EXPIRED)
@@ -44,14 +44,18 @@ class State:
         self._unanswered = setup.unsure
         self._exhausted: str | None = None
         self._looked_at: int | None = None
+        # With fewer answers than pairs, hardly any pair is repeated, and the test needs that.
         self._next_coin_check = 1000 + len(self._ids) ** 2
-        self._access = Access(len(self._ids), setup.stock)
         self._reader = Reader(setup, self.transcript)
         self._view = SamplerView(setup, self.transcript, self._reader)
-        sampler = setup.strategy.sampler
-        self._sampling = (
-            sampler.plugin.start(self._view) if sampler and len(self._ids) > 1 else None
-        )
+        self._sampling: Sampling | None = None
+        if (sampler := setup.strategy.sampler) and len(self._ids) > 1:
+            started = sampler.plugin.start(self._view)
+            self._sampling = with_methods(
+                started, "sampler", sampler, "start", "propose", "observe"
+            )
+        second_look = getattr(self._sampling, "second_look", None)
+        self._access = Access(setup.items, setup.stock, second_look)
 
     @property
     def done(self) -> bool:
@@ -59,7 +63,17 @@ class State:
             self._reader.stop is not None
             or self.answers >= self._budget
             or self._exhausted is not None
+            or self._reader.gave_up is not None
         )
+
+    @property
+    def summary(self) -> str | None:
+        return self._reader.verdict.summary
+
+    def relied_on(self, number: int) -> bool:
+        """Whether a rule with a guarantee has read this question's answer."""
+        read = self.setup.counts_from <= number < self._reader.counted
+        return read and not self.setup.strategy.unproven
 
     @property
     def progress(self) -> Progress:
@@ -73,11 +87,13 @@ class State:
         pair = self._propose(judge)
         return None if pair is None else self._open(pair, judge)
 
-    def pose(self, pair: Pair, judge: str | None = None) -> Question:
-        """A question that the sampler did not choose."""
+    def pose(self, pair: Pair, judge: str | None = None, *, counts: bool = True) -> Question:
+        """A question that the sampler did not choose. Unless it `counts`, no rule sees it."""
         self._exhausted = None
         question = self._open(pair, judge)
         self._unproposed.add(question.number)
+        if not counts:
+            self._reader.uncounted.add(question.number)
         return question
 
     def check_in_flight(self, question: Question) -> None:
@@ -96,7 +112,7 @@ class State:
         if self.setup.dropped_judges and transcript.judge_of(number) in self.setup.dropped_judges:
             fate = _EXPIRED
         else:
-            self._unanswered += fate > _SAME
+            self._unanswered += fate > _SAME or number in self.setup.cut_off
         transcript.fate[number] = fate
         by, answered, same = transcript.judge[number], fate <= _SAME, fate == _SAME
         self.answers += answered
@@ -117,7 +133,9 @@ class State:
         elif proposed:
             self._sampling.release(pair)
 
-    def restore(self, rows: Iterable[Row], redrive_from: int | None = None) -> None:
+    def restore(
+        self, rows: Iterable[Row], redrive_from: int | None = None, uncounted: Container[int] = ()
+    ) -> None:
         """Go through earlier questions again. Those that were open stay in flight.
 
         From `redrive_from` on, this same strategy chose them, so the sampler is asked again for as
@@ -126,6 +144,10 @@ class State:
         """
         for number, left, right, fate, judge in rows:
             pair, question = (left, right), None
+            if fate == Fate.VOID:
+                self.transcript.append(pair, fate, UNNAMED)
+                self._reader.advance()
+                continue
             if redrive_from is not None and number >= redrive_from and self._sampling:
                 proposal = self._sampling.propose(self._access.is_open)
                 if proposal == pair:
@@ -134,33 +156,45 @@ class State:
                     redrive_from = None
                     if proposal is not None:
                         self._sampling.release(proposal)
-            question = question or self.pose(pair, judge)
+            question = question or self.pose(pair, judge, counts=number not in uncounted)
             if fate != _OPEN:
                 self.close(question, fate)
 
-    def without(self, judge: str) -> "State":
-        """This session rebuilt with none of a judge's answers. No merge survives."""
-        state = State(attrs.evolve(self.setup, dropped_judges=self.setup.dropped_judges | {judge}))
-        state.restore(self.transcript.rows())
+    def rebuilt(self, setup: Setup, fates: Mapping[int, int] | None = None) -> "State":
+        """These questions again under another setup, and with other `fates` for some of them.
+
+        Plugins cannot unlearn, so this is how a judge is dropped or an answer corrected.
+        """
+        changed = fates or {}
+        rows = (
+            row._replace(fate=changed.get(row.number, row.fate)) for row in self.transcript.rows()
+        )
+        state = State(setup)
+        state.restore(rows, uncounted=self._reader.uncounted)
         return state
 
-    def snapshot(self, exhausted: str | None = None, *, final: bool = True) -> Snapshot:
-        """A copy of where things stand. `exhausted` is a reason, from outside, to ask no more."""
+    def snapshot(
+        self, reason: str | None = None, status: Status | None = None, *, final: bool = True
+    ) -> Snapshot:
+        """A copy of where things stand. An oracle that asks no more gives its `reason`."""
         reader = self._reader
         verdict, stop = reader.final() if final else (reader.verdict, reader.stop)
-        exhausted = self._exhausted or exhausted
-        notes = list(self._view.warnings)
+        exhausted = reader.gave_up or self._exhausted or (None if status else reason)
+        warnings, notes = [*self._view.warnings, *reader.view.warnings], []
         if self.answers >= self._budget:
             ending = Status.BUDGET
         elif exhausted:
             ending = Status.EXHAUSTED
-            notes = notes if stop else [exhausted, *notes]
+            warnings = warnings if stop else [exhausted, *warnings]
         else:
-            ending = Status.INTERRUPTED
+            ending = status or Status.INTERRUPTED
+            # More answers are on their way, so a rule that would settle for these must not.
+            stop = reader.stop if status is Status.WAITING else stop
+            notes = [reason] if reason and not stop else []
         if self._access.given_up and not stop:
             names = self.setup.items.names
             pairs = [f"{names[left]} with {names[right]}" for left, right in self._access.given_up]
-            notes.append(
+            warnings.append(
                 f"These pairs kept bringing no fresh answer, and were closed: {some(pairs)}."
             )
         log, judges = self.transcript.columns()
@@ -173,7 +207,9 @@ class State:
             verdict=verdict,
             stop=stop,
             ending=ending,
+            warnings=warnings,
             notes=notes,
+            moves=list(reader.moves),
             trace=list(reader.trace),
         )
 
@@ -181,10 +217,10 @@ class State:
         spoken_for = self.answers + len(self.in_flight)
         if self._sampling is None or spoken_for >= self._budget or self.done:
             return None
-        if self._access.misses_in_a_row >= _PATIENCE:
+        if self._access.misses_in_a_row >= _MOST_MISSES:
             return self._run_dry(
-                f"The last {_PATIENCE} questions brought no fresh answer: the judges were unsure, "
-                "or had answered those pairs before."
+                f"The last {_MOST_MISSES} questions brought no fresh answer: the judges were "
+                "unsure, or had answered those pairs before."
             )
         if self.answers >= self._next_coin_check and self.setup.budget is None:
             if stall.tosses_coins(self._view.evidence):
@@ -203,9 +239,14 @@ class State:
             if judge is None or self._nobody_could_help(self._sampling):
                 self._run_dry("No useful question is left to ask.")
             return None
-        if not (0 <= pair[0] < pair[1] < len(self._ids) and allowed(pair)):
-            raise ValueError(f"The sampler proposed {pair}, which is not an allowed pair.")
-        return pair
+        try:
+            if 0 <= index(pair[0]) < index(pair[1]) < len(self._ids) and allowed(pair):
+                return pair
+        except (TypeError, IndexError):
+            pass
+        assert self.setup.strategy.sampler is not None
+        fault = f"returned {pair}, which is not an allowed pair: a tuple, the smaller item first"
+        raise PluginError(blame("sampler", self.setup.strategy.sampler, "propose", fault))
 
     def _nobody_could_help(self, sampling: Sampling) -> bool:
         """Whether a new judge would get no question either. Idle judges keep asking: look once."""

@@ -5,15 +5,29 @@ from array import array
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Protocol
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from a3cnp.model.arrays import Floats
 from a3cnp.model.evidence import Evidence
 from a3cnp.model.partition import Estimate
 from a3cnp.model.questions import UNNAMED
 from a3cnp.model.transcript import Fate, Transcript
-from a3cnp.roles import Verdict
+from a3cnp.roles import Belief, Verdict
+from a3cnp.session.contracts import (
+    checked_allocation,
+    checked_estimate,
+    checked_threshold,
+    with_methods,
+)
 from a3cnp.session.setup import Setup
+
+T = TypeVar("T")
+
+
+class _Fit(NamedTuple, Generic[T]):
+    value: T
+    answers: int
+    """How many answers it was made from."""
 
 
 class _View:
@@ -23,9 +37,12 @@ class _View:
         self.live: Evidence | None = None
         """The evidence, once a plugin has read it. Until then `unread` has the answers' numbers."""
         self.unread = array("i")
+        self.warnings: dict[str, None] = {}
         self._strategy = setup.strategy
-        self._estimate: Estimate | None = None
-        self._estimated_at = 0
+        self._estimate: _Fit[Estimate] | None = None
+        self._belief: _Fit[Belief] | None = None
+        self._growth: float | None = None
+        """Zero during `aside`, where fits must be as of the last answer."""
 
     @cached_property
     def evidence(self) -> Evidence:
@@ -36,14 +53,31 @@ class _View:
         return self.live
 
     def estimate(self, growth: float = 0.0) -> Estimate:
-        answers, then = self.evidence.answers, self._estimated_at
-        if self._estimate is None or (
-            answers > then and answers >= then * (1 + max(growth, self._strategy.check_every))
-        ):
-            project = self._strategy.projection.plugin
-            self._estimate = project(self.evidence, self.problem, self._estimate)
-            self._estimated_at = answers
-        return self._estimate
+        if self._estimate is None or self._is_stale(self._estimate.answers, growth):
+            chosen, previous = self._strategy.projection, self._estimate and self._estimate.value
+            estimate = chosen.plugin(self.evidence, self.problem, previous)
+            estimate = checked_estimate(estimate, chosen, self.problem.item_count, self.warn)
+            self._estimate = _Fit(estimate, self.evidence.answers)
+        return self._estimate.value
+
+    def beliefs(self, growth: float = 0.0) -> Belief:
+        if self._belief is None or self._is_stale(self._belief.answers, growth):
+            chosen, previous = self._strategy.beliefs, self._belief and self._belief.value
+            assert chosen is not None
+            belief = chosen.plugin(self.evidence, self.problem, previous)
+            belief = with_methods(belief, "beliefs", chosen, "__call__", "confidence")
+            self._belief = _Fit(belief, self.evidence.answers)
+        return self._belief.value
+
+    def warn(self, message: str) -> None:
+        self.warnings[message] = None
+
+    def _is_stale(self, then: int, growth: float) -> bool:
+        answers = self.evidence.answers
+        if answers == then:
+            return False
+        least = max(growth, self._strategy.check_every) if self._growth is None else self._growth
+        return answers >= then * (1 + least)
 
 
 class RuleView(_View):
@@ -54,18 +88,17 @@ class RuleView(_View):
             )
         if not self.evidence.answers:
             return math.inf
-        return float(self._strategy.threshold.plugin(self.evidence, self.problem.delta))
+        chosen = self._strategy.threshold
+        return checked_threshold(chosen.plugin(self.evidence, self.problem.delta), chosen)
 
     @contextmanager
     def aside(self) -> Iterator[None]:
-        """Give an estimate as of the last answer, and forget it, so that a look changes no run."""
-        kept = self._estimate, self._estimated_at
-        if self._estimate and self._estimated_at < self.evidence.answers:
-            self._estimated_at = 0
+        """Give fits as of the last answer, and forget them, so that a look changes no run."""
+        kept, self._growth = (self._estimate, self._belief), 0.0
         try:
             yield
         finally:
-            self._estimate, self._estimated_at = kept
+            (self._estimate, self._belief), self._growth = kept, None
 
 
 class _Rule(Protocol):
@@ -77,7 +110,6 @@ class SamplerView(_View):
     def __init__(self, setup: Setup, transcript: Transcript, rule: _Rule) -> None:
         super().__init__(setup, transcript)
         self.judge = UNNAMED
-        self.warnings: dict[str, None] = {}
         self._rule = rule
         self._allocation: tuple[Estimate, Floats] | None = None
 
@@ -98,8 +130,7 @@ class SamplerView(_View):
         if self._allocation is None or self._allocation[0] is not estimate:
             if self._strategy.allocator is None:
                 raise TypeError("A sampler that reads the allocation must list it in its `uses`.")
-            self._allocation = estimate, self._strategy.allocator.plugin(estimate)
+            chosen = self._strategy.allocator
+            shares = checked_allocation(chosen.plugin(estimate), chosen, self.problem.item_count)
+            self._allocation = estimate, shares
         return self._allocation[1]
-
-    def warn(self, message: str) -> None:
-        self.warnings[message] = None

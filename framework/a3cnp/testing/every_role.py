@@ -13,16 +13,20 @@ from a3cnp.errors import InputError
 from a3cnp.testing.subject import Subject, require
 
 _DOUBTS = {"rival", "groups", "estimate"}
+_USED = {"allocator", "threshold", "beliefs"}
 _TRAITS: dict[str, tuple[Callable[[Any], bool], str]] = {
     "max_items": (lambda value: isinstance(value, int) and value >= 2, "a whole number from 2"),
     "takes_candidates": (lambda value: isinstance(value, bool), "True or False"),
     "proven": (lambda value: isinstance(value, bool), "True or False"),
+    "reads_repeats": (lambda value: isinstance(value, bool), "True or False"),
+    "places_by_model": (lambda value: isinstance(value, bool), "True or False"),
+    "wants_candidates": (lambda value: isinstance(value, int) and value >= 1, "a whole number"),
     "needs_folder": (lambda value: isinstance(value, bool), "True or False"),
     "doubts": (lambda value: set(value) <= _DOUBTS, f"a tuple of some of {sorted(_DOUBTS)}"),
     "reads": (lambda value: set(value) <= _DOUBTS, f"a tuple of some of {sorted(_DOUBTS)}"),
     "uses": (
-        lambda value: isinstance(value, Mapping) and set(value) <= {"allocator", "threshold"},
-        'a mapping from "allocator" or "threshold" to a default plugin\'s name',
+        lambda value: isinstance(value, Mapping) and set(value) <= _USED,
+        'a mapping from "allocator", "threshold" or "beliefs" to a plugin\'s name',
     ),
 }
 

@@ -5,7 +5,8 @@ import pytest
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from a3cnp import InputError, nearest
+from a3cnp import InputError
+from a3cnp.config import nearest
 from a3cnp.roles import Items
 
 

@@ -1,0 +1,112 @@
+"""Pins are facts about pairs, which no answer or model overrules.
+
+Pins of "same" tie items into components that can only move as a whole. A pin of "different"
+inside a component is a contradiction. Otherwise any partition can be made to respect the pins:
+each component is gathered in one of the clusters that it touches, and then components leave
+their clusters until no pin of "different" lies inside one. Items without a pin never move.
+"""
+
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import TypeAlias
+
+from a3cnp.errors import InputError
+from a3cnp.model.arrays import Floats
+from a3cnp.model.partition import Partition
+
+Pin: TypeAlias = tuple[int, int, bool]
+"""Two items by position, the smaller first, and whether they are the same."""
+
+
+def pin(one: int, other: int, same: bool) -> Pin:
+    return (min(one, other), max(one, other), bool(same))
+
+
+def consistent(pins: Iterable[Pin], names: Sequence[str]) -> tuple[Pin, ...]:
+    """The distinct pins. If they contradict each other, an error shows the chain."""
+    distinct = tuple(dict.fromkeys(pin(*each) for each in pins))
+    component = _components(distinct)
+    for left, right, same in distinct:
+        if not same and component[left] == component[right]:
+            chain = _chain(distinct, left, right)
+            steps = ", ".join(f"{names[one]} = {names[other]}" for one, other in pairwise(chain))
+            raise InputError(
+                f"These pins contradict each other: {steps or f'{names[left]} is itself'}, but "
+                f"{names[left]} differs from {names[right]}. Remove or change one of them."
+            )
+    return distinct
+
+
+def respects(partition: Partition, pins: Iterable[Pin]) -> bool:
+    labels = partition.labels
+    return all((labels[left] == labels[right]) == same for left, right, same in pins)
+
+
+def respect(partition: Partition, pins: Sequence[Pin], confidence: Floats) -> Partition:
+    """`partition` with few pinned items moved, the less certain first, so that all pins hold."""
+    if respects(partition, pins):
+        return partition
+    labels, sizes, component = partition.labels.copy(), partition.sizes, _components(pins)
+    members, rivals = defaultdict(list), defaultdict(list)
+    for item, root in component.items():
+        members[root].append(item)
+    for left, right, same in pins:
+        if not same:
+            rivals[component[left]].append(right)
+            rivals[component[right]].append(left)
+
+    def conflicts(root: int, cluster: int) -> int:
+        return sum(labels[rival] == cluster for rival in rivals[root])
+
+    for root, items in members.items():
+        held = Counter(labels[items].tolist())
+        surest = {
+            int(labels[item]): confidence[item] for item in sorted(items, key=confidence.item)
+        }
+        labels[items] = max(
+            held, key=lambda it: (-conflicts(root, it), held[it], sizes[it], surest[it])
+        )
+
+    def urgency(root: int) -> tuple[int, int, float]:
+        return -conflicts(root, labels[root]), len(members[root]), confidence[root]
+
+    for new, root in enumerate(sorted(members, key=urgency), start=len(sizes)):
+        if conflicts(root, labels[root]):
+            labels[members[root]] = new
+    return Partition(labels)
+
+
+def _components(pins: Sequence[Pin]) -> dict[int, int]:
+    """For each pinned item, one item that stands for all that are pinned to be the same."""
+    parent = {item: item for left, right, _ in pins for item in (left, right)}
+
+    def root(item: int) -> int:
+        while parent[item] != item:
+            parent[item] = parent[parent[item]]
+            item = parent[item]
+        return item
+
+    for left, right, same in pins:
+        if same:
+            parent[root(left)] = root(right)
+    return {item: root(item) for item in parent}
+
+
+def _chain(pins: Sequence[Pin], start: int, end: int) -> list[int]:
+    """The shortest way from `start` to `end` along pins of "same"."""
+    neighbours = defaultdict(list)
+    for left, right, same in pins:
+        if same:
+            neighbours[left].append(right)
+            neighbours[right].append(left)
+    onward, queue = {end: end}, deque([end])
+    while start not in onward:
+        item = queue.popleft()
+        reached = [other for other in neighbours[item] if other not in onward]
+        onward |= dict.fromkeys(reached, item)
+        queue.extend(reached)
+    chain = [start]
+    while chain[-1] != end:
+        chain.append(onward[chain[-1]])
+    return chain
