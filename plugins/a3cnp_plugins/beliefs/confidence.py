@@ -1,0 +1,193 @@
+"""The one confidence: how likely a partition is to have each item in the wrong place.
+
+A group of items is weighed against its other places, with all other items held still. It may stay
+with the rest of its cluster, stand alone, or belong with another cluster. Each place has the odds
+of its prior times the likelihood ratio of the answers between the two. That is done at every scale:
+
+- each item, which may have been put into the wrong cluster;
+- each whole cluster, which may be one with a larger cluster;
+- the parts of each cluster, which may be two. Parts grow as in Borůvka's algorithm, where each
+  joins the neighbour that it is tied to most closely, so the weakest cuts are among those tried.
+
+A doubt between two groups falls on the smaller, whose items are the ones that would have to move.
+An item is placed right if none of the groups that hold it belongs elsewhere.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, TypeAlias
+
+import attrs
+import numpy as np
+
+from a3cnp.roles import Floats, Ints
+from a3cnp_plugins.beliefs.judges import PINNED, damping
+from a3cnp_plugins.beliefs.pairs import Flags, Pairs, components, sums
+
+Pool: TypeAlias = Callable[[Floats, Floats, Ints, Ints], Floats]
+"""The prior log-odds that two groups are one, from the sum and the count of their pairs' priors,
+and from the sizes of the smaller and the larger group."""
+
+_SURE = 100.0
+"""Log-odds are cut off here, so that odds can be summed without overflow."""
+_LEAST_SPLIT = 4
+"""A smaller cluster can only be split by taking off one item, which is weighed already."""
+
+
+class Doubts(NamedTuple):
+    misplaced: Floats
+    """For each item, the chance that it belongs elsewhere."""
+    lasting: Floats
+    """The part of that chance that rests on pairs which no judge is left to answer."""
+
+
+def mean_log_odds(total: Floats, count: Floats, size: Ints, other_size: Ints) -> Floats:
+    return total / count
+
+
+def doubts(
+    pairs: Pairs,
+    labels: Ints,
+    weights: Floats,
+    prior: Floats,
+    pool: Pool = mean_log_odds,
+    judges: int | None = None,
+    *,
+    sources: Ints | None = None,
+    strangers: float = 0.0,
+    resemblance: float = 0.0,
+) -> Doubts:
+    """The doubts on `labels`, from the answers' `weights` and a `prior` value for each pair.
+
+    `judges` is the most answers that a pair can get, and `sources` is the problem's. `strangers`
+    is how freely groups that no pair ties may belong together, from 0 to 1. `resemblance` is the
+    correlation between the answers on different pairs of the same two clusters.
+    """
+    scales = _Scales(pairs, labels, weights, prior, pool, judges, sources, strangers, resemblance)
+    right, right_but_for_lasting = np.ones((2, len(labels)))
+    for groups, least in ((np.arange(len(labels)), 1), (labels, 2), *scales.parts()):
+        elsewhere, open_to_questions = scales.weigh(groups, least)
+        right *= 1 - elsewhere[groups]
+        right_but_for_lasting *= 1 - open_to_questions[groups]
+    return Doubts(1 - right, np.maximum(right_but_for_lasting - right, 0))
+
+
+class _Places(NamedTuple):
+    """A row for each group and each cluster that pairs tie it to."""
+
+    group: Ints
+    cluster: Ints
+    at_home: Flags
+    other_size: Ints
+    """The cluster's items, without the group's own."""
+    odds: Floats
+    """Of belonging there, against belonging nowhere."""
+    spent: Flags
+    """Whether every pair between the two has all the answers that it can get."""
+
+
+@attrs.frozen(eq=False)
+class _Scales:
+    pairs: Pairs
+    labels: Ints
+    weights: Floats
+    prior: Floats
+    pool: Pool
+    judges: int | None
+    sources: Ints | None
+    strangers: float
+    resemblance: float
+
+    def parts(self) -> Iterator[tuple[Ints, int]]:
+        """Ever larger parts of the clusters, each with the least size that is new."""
+        pairs, labels = self.pairs, self.labels
+        sizes = np.bincount(labels)[labels]
+        links = np.flatnonzero(pairs.inside(labels) & (sizes[pairs.left] >= _LEAST_SPLIT))
+        ones = np.ones(len(links), dtype=np.int64)
+        before = self.pool(self.prior[links], ones.astype(np.float64), ones, ones)
+        # Every pair counts for a little, so that each part finds a neighbour.
+        ties = np.logaddexp(0, np.clip(self.weights[links] + before, -_SURE, _SURE))
+        groups = np.arange(len(labels))
+        while len(links):
+            groups = _contracted(groups, pairs.left[links], pairs.right[links], ties)
+            # A part of more than half is the rest of smaller ones, and a whole cluster is no part.
+            between = groups[pairs.left[links]] != groups[pairs.right[links]]
+            links, ties = links[between], ties[between]
+            is_part = 2 * np.bincount(groups)[groups] <= sizes
+            if is_part.any():
+                singly = groups.max() + 1 + np.arange(len(groups))
+                yield np.where(is_part, groups, singly), 2
+
+    def weigh(self, groups: Ints, least: int) -> tuple[Floats, Floats]:
+        """The chance that each group belongs elsewhere, and the part that questions can remove.
+
+        Groups of fewer than `least` items are left out.
+        """
+        sizes, size = np.bincount(self.labels), np.bincount(groups)
+        homes = np.zeros_like(size)
+        homes[groups] = self.labels
+        weighed, whole = size >= least, size == sizes[homes]
+        places = self._places(groups, size, homes, weighed)
+
+        def total(values: Floats | Ints | Flags, rows: Flags) -> Floats:
+            return sums(places.group[rows], values[rows], len(size))
+
+        rivals = ~places.at_home & (places.other_size >= size[places.group])
+        stay = total(places.odds, places.at_home) + whole
+        unheard = np.zeros(len(size))
+        if self.strangers:
+            # Good and Turing: standing alone is as likely as clusters of that size are common.
+            by_size = np.bincount(sizes[self.labels])
+            rest = np.cumsum(by_size[::-1])[::-1][size] - sizes[homes]
+            rest = np.maximum(rest - total(places.other_size, rivals), 0)
+            unheard = self.strangers * rest / (1 + by_size[size] / np.maximum(size, 1))
+        away = total(places.odds, rivals) + unheard + ~whole
+        alone = ~whole & (total(places.spent, places.at_home) == 0)
+        unsettled = total(places.odds, rivals & ~places.spent) + unheard + alone
+        return weighed * away / (away + stay), weighed * unsettled / (away + stay)
+
+    def _places(self, groups: Ints, size: Ints, homes: Ints, weighed: Flags) -> _Places:
+        pairs, labels, sizes = self.pairs, self.labels, np.bincount(self.labels)
+        ours, theirs = groups[pairs.left], groups[pairs.right]
+        forth, back = (np.flatnonzero(weighed[it] & (ours != theirs)) for it in (ours, theirs))
+        keys = np.append(ours[forth], theirs[back]) * len(sizes)
+        keys += labels[np.append(pairs.right[forth], pairs.left[back])]
+        keys, row = np.unique(keys, return_inverse=True)
+        pair, (group, cluster) = np.append(forth, back), np.divmod(keys, len(sizes))
+
+        def total(values: Floats | Flags) -> Floats:
+            return sums(row, values[pair], len(keys))
+
+        at_home = cluster == homes[group]
+        other_size = sizes[cluster] - at_home * size[group]
+        count, weight = np.bincount(row).astype(np.float64), total(self.weights)
+        log_odds = weight + self.pool(total(self.prior), count, size[group], other_size)
+        if self.resemblance:
+            log_odds *= damping(total(pairs.asked), self.resemblance)
+        log_odds = np.where(np.abs(weight) > PINNED / 2, weight, log_odds)
+        odds = np.exp(log_odds.clip(-_SURE, _SURE))
+        if self.sources is not None:
+            ours_have, theirs_have = (_tables(it, self.sources) for it in (groups, labels))
+            odds[~at_home & (ours_have[group] & theirs_have[cluster]).any(axis=1)] = 0
+        spent = total(pairs.answers >= (self.judges or math.inf)) >= size[group] * other_size
+        return _Places(group, cluster, at_home, other_size, odds, spent)
+
+
+def _contracted(groups: Ints, left: Ints, right: Ints, ties: Floats) -> Ints:
+    """Join each group to the neighbour with which it shares the greatest part of their ties."""
+    count = int(groups.max()) + 1
+    keys = np.append(groups[left] * count + groups[right], groups[right] * count + groups[left])
+    keys, row = np.unique(keys, return_inverse=True)
+    one, other = np.divmod(keys, count)
+    shared = sums(row, np.tile(ties, 2), len(keys))
+    closeness = shared / np.sqrt(sums(one, shared, count)[other])
+    order = np.lexsort((-closeness, one))
+    closest = order[np.unique(one[order], return_index=True)[1]]
+    return components(count, one[closest], other[closest])[groups]
+
+
+def _tables(groups: Ints, sources: Ints) -> Flags:
+    """For each group, which tables it has an item of."""
+    has = np.zeros((groups.max() + 1, sources.max() + 1), dtype=np.bool_)
+    has[groups, sources] = True
+    return has

@@ -1,0 +1,61 @@
+"""Moving many items at once, in time that follows the pairs. Labels run from 0 without gaps."""
+
+import numpy as np
+from scipy import sparse
+
+from a3cnp.roles import Floats, Ints
+
+
+def totals(graph: sparse.csr_array, labels: Ints) -> sparse.coo_array:
+    """The matrix of items by clusters that sums the values of the pairs between them."""
+    return (graph @ membership(labels)).tocoo(copy=False)
+
+
+def membership(labels: Ints) -> sparse.csr_array:
+    """The matrix of items by clusters with a one for each member."""
+    count = len(labels)
+    columns, starts = labels.astype(np.int32), np.arange(count + 1, dtype=np.int32)
+    return sparse.csr_array((np.ones(count), columns, starts), (count, labels.max() + 1))
+
+
+def alone(labels: Ints) -> Ints:
+    """For each item, the label under which it would stand alone."""
+    sizes = np.bincount(labels)
+    return np.where(sizes[labels] > 1, len(sizes) + np.arange(len(labels)), labels)
+
+
+def choose(options: sparse.coo_array, scores: Floats, bar: Floats, otherwise: Ints) -> Ints:
+    """Each row's column of highest score, or `otherwise` if none reaches the row's `bar`."""
+    best, chosen = bar.copy(), otherwise.copy()
+    np.maximum.at(best, options.row, scores)
+    won = np.flatnonzero(scores == best[options.row])
+    chosen[options.row[won]] = options.col[won]
+    return chosen
+
+
+def move(labels: Ints, targets: Ints, rng: np.random.Generator) -> Ints:
+    """Move items to their targets, as far as their moves do not get in each other's way.
+
+    Each target was chosen as if all other items stayed. That is nearly true of a large cluster,
+    but a small one is changed by any move. So a cluster has doors, from one for a pair to four
+    for each member of a large one, and each lets a single item pass. If no item is to move,
+    `labels` itself is returned.
+    """
+    movers = rng.permutation(np.flatnonzero(targets != labels))
+    if not len(movers):
+        return labels
+    sizes = np.bincount(labels, minlength=targets.max() + 1)
+    doors = 1 + sizes * np.minimum(sizes, 32) // 8
+    clusters = np.stack([labels[movers], targets[movers]])
+    tried = (np.cumsum(doors) - doors)[clusters] + rng.integers(doors[clusters])
+    turn, last = np.arange(len(movers)), np.zeros(doors.sum(), dtype=np.int64)
+    np.maximum.at(last, tried.ravel(), np.tile(turn, 2))
+    passed = movers[(last[tried] == turn).all(axis=0)]
+    moved = labels.copy()
+    moved[passed] = targets[passed]
+    return compact(moved)
+
+
+def compact(labels: Ints) -> Ints:
+    """The same clusters, numbered from 0 without gaps."""
+    return (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
