@@ -1,9 +1,10 @@
-"""A log of answers."""
+"""A log of answers, whole or row by row."""
 
 import re
 from array import array
 from collections import Counter
-from functools import cache, partial
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 
 import attrs
@@ -14,12 +15,12 @@ from a3cnp.limits import MAX_ANSWERS, MAX_ITEMS
 from a3cnp.model.evidence import Log
 from a3cnp.model.items import Items
 from a3cnp.model.questions import UNNAMED
-from a3cnp.tables import exports
-from a3cnp.tables.cells import key, quoted, tidy
-from a3cnp.tables.ids import TOO_MANY_ITEMS, Spelling, read_id
-from a3cnp.tables.log_columns import LogColumns, find_columns, is_log_header
-from a3cnp.tables.log_form import LogForm, Meaning, spelling, vocabulary
-from a3cnp.tables.table import Table, open_table
+from a3cnp.tables.cells import counted, listed, quoted, tidy
+from a3cnp.tables.ids import TOO_MANY_ITEMS
+from a3cnp.tables.log_columns import LogColumns, open_log
+from a3cnp.tables.log_form import LogForm, Meaning
+from a3cnp.tables.pairs import PairIds
+from a3cnp.tables.table import Table
 
 _UNSURE = "that are empty, unsure or skipped"
 _WITH_ITSELF = "that pair an item with itself"
@@ -41,112 +42,179 @@ class AnswerTable:
     """How many answers were empty, unsure, skipped or cancelled."""
     notes: tuple[str, ...]
     """Sentences for the user on what was left out or looks wrong."""
+    caveats: tuple[str, ...] = ()
+    """The distinct texts of the `caveat` column: why these answers cannot give a certificate."""
 
 
-def read_answers(path: Path, form: LogForm | None = None) -> AnswerTable:
-    """The answers in a table, or in an export from a labelling tool."""
+@attrs.frozen
+class AnswerRow:
+    """One row of a file of answers, with its ids as they stand."""
+
+    place: str
+    """The file and the row, to begin a message with."""
+    left: str
+    right: str
+    same: bool | None
+    """None if the answer is unsure or blank."""
+    blank: bool
+    judge: str | None
+    cells: Mapping[str, str]
+    """The whole row, by its columns' names."""
+
+
+def read_answers(
+    path: Path, form: LogForm | None = None, items: Items | None = None
+) -> AnswerTable:
+    """The answers in a table, or in an export from a labelling tool.
+
+    Given the `items`, an id that means one of them takes its name: 17 may become `crm:17`.
+    """
     form = form or LogForm()
-    is_header = partial(is_log_header, form)
-    with open_table(path, is_header, expand=exports.label_studio_rows) as table:
-        reader = _Reader(table, vocabulary(form))
-        if table.header:
-            reader.read(find_columns(table, form, reader.meanings))
-    return reader.finish(path.name)
+    with open_log(path, form) as table:
+        return answers_in(table, form, items)
+
+
+def read_answer_rows(path: Path, form: LogForm | None = None) -> Iterator[AnswerRow]:
+    """The rows of a file of answers, from every sheet that has the header, without rejected work.
+
+    It is for a caller who knows which questions were asked, and so can check the ids itself.
+    """
+    form = form or LogForm()
+    with open_log(path, form, every_sheet=True) as table:
+        if not table.header:
+            return
+        columns = LogColumns(table, form)
+        for row in table.rows():
+            if columns.not_an_answer(row):
+                continue
+            meaning, said, cells = columns.meaning(row), columns.said(row), [*map(tidy, row)]
+            yield AnswerRow(
+                place=str(table.place),
+                left=cells[columns.left],
+                right=cells[columns.right],
+                same=None if meaning is Meaning.UNSURE else meaning is Meaning.SAME,
+                blank=not tidy(said if isinstance(said, str) else said[1]),
+                judge=None if columns.judge is None else cells[columns.judge] or None,
+                cells=dict(zip(table.header, cells, strict=True)),
+            )
+
+
+def answers_in(table: Table, form: LogForm, items: Items | None) -> AnswerTable:
+    if not table.header:
+        return AnswerTable(Items(()), Log(*np.empty((4, 0), dtype=np.int64)), (), 0, ())
+    reader = _Reader(table, form, items)
+    reader.read()
+    return reader.finish()
 
 
 class _Reader:
     """Numbers the items and judges as they come, and keeps 13 bytes for each answer."""
 
-    def __init__(self, table: Table, meanings: dict[str, Meaning]) -> None:
-        self.table = table
-        self.meanings = meanings
-        self._items: dict[str, int] = {}
+    def __init__(self, table: Table, form: LogForm, items: Items | None) -> None:
+        self._table, self._items = table, items
+        self._columns = columns = LogColumns(table, form, items)
+        self._ids = PairIds(table, columns.left, columns.right, form.tables)
+        self._caveat_at = table.find(["caveat"])
+        self._caveats: dict[str, None] = {}
         self._judges: dict[str, int] = {}
-        self._left, self._right, self._judge = array("i"), array("i"), array("i")
-        self._same = array("b")
+        self._pairs, self._judge, self._same = array("i"), array("i"), array("b")
         self._left_out: Counter[str] = Counter()
-        self._scored = False
-        self._rounded = False
 
-    def read(self, columns: LogColumns) -> None:
-        # A log repeats a few spellings very often, so each is worked out once.
-        item, judge, meaning = cache(self._item), cache(self._judge_number), cache(self._meaning)
-        status = cache(lambda cell: exports.NOT_ANSWERS.get(key(cell)))
-        left_of, right_of = columns.left.getter, columns.right.getter
-        answer_of, judge_at, status_at = columns.answer, columns.judge, columns.status
-        answer_at = columns.answer_at or 0
-        self._scored = key(self.table.header[answer_at]) == "clericalmatchscore"
+    def read(self) -> None:
+        table, columns, ids = self._table, self._columns, self._ids
+        judge, judge_at, caveat_at = cache(self._judge_number), columns.judge, self._caveat_at
         same, unsure = Meaning.SAME, Meaning.UNSURE
 
-        for row in self.table.rows(needed=(columns.left.at, columns.right.at, answer_at)):
-            left, right = item(left_of(row)), item(right_of(row))
-            if status_at is not None and (reason := status(row[status_at])):
+        for row in table.rows(columns.needed):
+            pair = ids.numbers(row)
+            if (pair[0] >= MAX_ITEMS or pair[1] >= MAX_ITEMS) and ids.least_items > MAX_ITEMS:
+                raise table.error(TOO_MANY_ITEMS)
+            if caveat_at is not None:
+                self._caveats[row[caveat_at]] = None
+            if reason := columns.not_an_answer(row):
                 self._left_out[reason] += 1
-            elif (answer := meaning(answer_of(row))) is unsure:
+            elif (answer := columns.meaning(row)) is unsure:
                 self._left_out[_UNSURE] += 1
-            elif left == right:
-                self._left_out[_WITH_ITSELF] += 1
             elif len(self._same) == MAX_ANSWERS:
-                raise self.table.error(
+                raise table.error(
                     f"there are more than {MAX_ANSWERS:,} answers, which is the limit. "
                     "Split the file."
                 )
             else:
-                self._left.append(left)
-                self._right.append(right)
+                self._pairs.extend(pair)
                 self._same.append(answer is same)
                 self._judge.append(UNNAMED if judge_at is None else judge(row[judge_at]))
 
-    def finish(self, file_name: str) -> AnswerTable:
-        left, right, same, judge = (
-            np.array(column, dtype=np.int64)
-            for column in (self._left, self._right, self._same, self._judge)
-        )
+    def finish(self) -> AnswerTable:
+        pairs = np.asarray(self._pairs).reshape(-1, 2)
+        same, judge = np.asarray(self._same), np.asarray(self._judge)
+        positions: dict[str, int] = {}
+        names = self._ids.names(self._items, pairs[same == 0])
+        position = [positions.setdefault(name, len(positions)) for name in names]
+        left, right = np.array(position, dtype=np.int32)[pairs].T
+        kept = left != right
+        if with_itself := int(np.sum(~kept)):
+            self._left_out[_WITH_ITSELF] = with_itself
+        columns = np.minimum(left, right), np.maximum(left, right), same, judge
+        log = Log(*(column[kept].astype(np.int64) for column in columns))
+        self._say(log, len(positions))
+        notes = self._notes(len(log.same)) + _notes_on_ids(positions)
         return AnswerTable(
-            Items(tuple(self._items)),
-            Log(np.minimum(left, right), np.maximum(left, right), same, judge),
+            Items(tuple(positions)),
+            log,
             tuple(self._judges),
             self._left_out[_UNSURE],
-            tuple(f"{file_name}: {note}" for note in self._notes()),
+            tuple(f"{self._table.reading.path.name}: {note}" for note in notes),
+            tuple(dict.fromkeys(filter(None, map(tidy, self._caveats)))),
         )
 
-    def _notes(self) -> list[str]:
-        rows = len(self._same) + self._left_out.total()
+    def _say(self, log: Log, item_count: int) -> None:
+        columns, same = self._columns, int(log.same.sum())
+
+        def titles(places: Sequence[int]) -> str:
+            return listed(self._table.header[at] for at in places)
+
+        def tally(count: int, meaning: Meaning) -> str:
+            values = f" ({listed(columns.words[meaning])})" if count else ""
+            return f"{count:,} {meaning.name.lower()}{values}"
+
+        judges = "no judges named"
+        if columns.judge is not None and self._judges:
+            judges = f"{counted(len(self._judges), 'judge')} in {titles([columns.judge])}"
+        found = [
+            f"{counted(item_count, 'item')} in {titles([columns.left, columns.right])}",
+            f"{counted(len(log.same), 'answer')} in {titles(columns.answers) or 'no column'}, "
+            f"{tally(same, Meaning.SAME)} and {tally(len(log.same) - same, Meaning.DIFFERENT)}",
+            judges,
+            *(f"left out rows {why} ({count:,})" for why, count in self._left_out.items()),
+        ]
+        used = [*self._ids.used, *columns.answers, columns.judge, columns.status, self._caveat_at]
+        self._table.say("; ".join(found), used)
+
+    def _notes(self, answers: int) -> list[str]:
+        rows = answers + self._left_out.total()
         notes = [
             f"left out rows {reason} ({count:,} of {rows:,})."
             for reason, count in self._left_out.items()
         ]
-        if self._rounded:
+        if self._columns.rounded:
             notes.append('scores above 0.5 were read as "same", and below 0.5 as "different".')
-        if spoiled := [name for name in self._items if _SPOILED_ID.fullmatch(name)]:
-            notes.append(f"a spreadsheet seems to have spoiled some ids: {some(spoiled)}.")
-        for name in filter(_DRESSED_NUMBER.fullmatch, self._items):
-            if (plain := re.sub(r"\.0+$|\D", "", name)) in self._items:
-                notes.append(
-                    f"ids are text, so {quoted(name)} and {quoted(plain)} were read as two items. "
-                    "If they are one, save the columns of ids as text."
-                )
-                break
         return notes
-
-    def _item(self, cell: Spelling) -> int:
-        position = self._items.setdefault(read_id(self.table, cell), len(self._items))
-        if position == MAX_ITEMS:
-            raise self.table.error(TOO_MANY_ITEMS)
-        return position
 
     def _judge_number(self, cell: str) -> int:
         name = tidy(cell)
         return self._judges.setdefault(name, len(self._judges)) if name else UNNAMED
 
-    def _meaning(self, cell: str) -> Meaning:
-        word = spelling(cell)
-        if word not in self.meanings and self._scored and (leaning := exports.splink_score(cell)):
-            self._rounded = True
-            word = leaning
-        if word not in self.meanings:
-            raise self.table.error(
-                f"{quoted(tidy(cell))} is not an answer. Use same, different or unsure, "
-                "or name your values under [log]."
+
+def _notes_on_ids(names: Mapping[str, int]) -> list[str]:
+    notes = []
+    if spoiled := [name for name in names if _SPOILED_ID.fullmatch(name)]:
+        notes.append(f"a spreadsheet seems to have spoiled some ids: {some(spoiled)}.")
+    for name in filter(_DRESSED_NUMBER.fullmatch, names):
+        if (plain := re.sub(r"\.0+$|\D", "", name)) in names:
+            notes.append(
+                f"ids are text, so {quoted(name)} and {quoted(plain)} were read as two items. "
+                "If they are one, save the columns of ids as text."
             )
-        return self.meanings[word]
+            break
+    return notes

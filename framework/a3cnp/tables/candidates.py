@@ -4,16 +4,20 @@ import math
 import re
 from array import array
 from collections.abc import Sequence
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 
+from a3cnp.limits import MAX_ANSWERS
 from a3cnp.model.arrays import Floats, Ints
 from a3cnp.model.items import Candidates, Items
-from a3cnp.tables.cells import quoted, tidy, words
-from a3cnp.tables.ids import Spelling, id_column, read_id, side_columns
-from a3cnp.tables.table import Table, open_table
+from a3cnp.tables.cells import counted, quoted, tidy, words
+from a3cnp.tables.forms import TableForm
+from a3cnp.tables.ids import side_columns
+from a3cnp.tables.opening import open_table
+from a3cnp.tables.pairs import PairIds, columns_by_table
+from a3cnp.tables.sheet import Wanted
+from a3cnp.tables.table import Table
 
 _SCORE_NAMES = ("score", "match_probability", "match_weight")
 _SCORE_WORDS = frozenset(
@@ -23,48 +27,51 @@ _DISTANCE_WORDS = frozenset({"distance", "dist"})
 _MAYBE_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2},[0-9]{3}")
 
 
-def read_candidates(path: Path, items: Items) -> Candidates:
+def read_candidates(path: Path, items: Items, encoding: str | None = None) -> Candidates:
     """Distinct pairs of `items` in the file's order, with their scores if it has any.
 
     A pair that is listed again keeps its best score. An item paired with itself is left out.
     """
-    keys, scores = array("q"), array("d")
-    with open_table(path, _is_header) as table:
-        if not table.header:
-            return _distinct(np.array(keys), None, len(items))
-        left_at, right_at = _pair_columns(table)
-        left, right = id_column(table, left_at).getter, id_column(table, right_at).getter
-        score_at = _score_column(table)
-        positions = {name: position for position, name in enumerate(items.names)}
+    wanted = Wanted(_is_header, most_rows=MAX_ANSWERS)
+    with open_table(path, wanted, TableForm(encoding=encoding)) as table:
+        return candidates_in(table, items)
 
-        @cache
-        def position(spelling: Spelling) -> int:
-            name = read_id(table, spelling)
-            # Splink names each id's source even where the items' own ids are unique without it.
-            bare = name if isinstance(spelling, str) else tidy(spelling[1])
-            if (found := positions.get(name, positions.get(bare))) is None:
-                raise table.error(_unknown(name, items))
-            return found
 
-        for cells in table.rows(needed=(left_at, right_at)):
-            one, other = position(left(cells)), position(right(cells))
-            if one != other:
-                keys.append(min(one, other) * len(items) + max(one, other))
-                if score_at is not None:
-                    scores.append(_score(table, cells[score_at]))
-    if score_at is None:
-        return _distinct(np.array(keys), None, len(items))
-    sign = -1 if _DISTANCE_WORDS.intersection(words(table.header[score_at])) else 1
-    return _distinct(np.array(keys), sign * np.array(scores), len(items))
+def candidates_in(table: Table, items: Items) -> Candidates:
+    if not table.header:
+        return _distinct(np.empty((0, 2), dtype=np.int64), None, len(items))
+    columns = _pair_columns(table, items)
+    ids, score_at = PairIds(table, *columns), _score_column(table)
+    numbers, scores = array("i"), array("d")
+    for cells in table.rows(needed=columns):
+        left, right = ids.numbers(cells)
+        numbers.extend((left, right))
+        if score_at is not None:
+            scores.append(0 if left == right else _score(table, cells[score_at]))
+    pairs = ids.positions(items)[np.asarray(numbers).reshape(-1, 2)]
+
+    signed, scored = None, "no scores"
+    if score_at is not None:
+        is_distance = bool(_DISTANCE_WORDS.intersection(words(table.header[score_at])))
+        signed = np.array(scores) * (-1 if is_distance else 1)
+        scored = (
+            f"{'lower' if is_distance else 'higher'} {quoted(table.header[score_at])} is closer"
+        )
+    found = _distinct(pairs, signed, len(items))
+    if dropped := len(pairs) - len(found):
+        table.reading.remarks.append(f"left out rows that repeat a pair or an item ({dropped:,})")
+    titles = ", ".join(quoted(table.header[at]) for at in columns)
+    table.say(f"{counted(len(found), 'pair')} in {titles}; {scored}", [*ids.used, score_at])
+    return found
 
 
 def _is_header(cells: Sequence[str]) -> bool:
     return not any(map(str.isdecimal, cells)) and bool(side_columns(cells))
 
 
-def _pair_columns(table: Table) -> tuple[int, int]:
-    pairs = side_columns(table.header)
-    if len(pairs) != 1 or not _is_header(table.header):
+def _pair_columns(table: Table, items: Items) -> tuple[int, int]:
+    pairs = side_columns(table.header) or columns_by_table(table.header, items)
+    if len(pairs) != 1 or any(map(str.isdecimal, table.header)):
         raise table.lacks(
             'columns "left" and "right"',
             "Candidates have the header left,right or left,right,score and a row for each pair.",
@@ -110,20 +117,14 @@ def _typed_score(table: Table, text: str) -> float:
         return math.nan
 
 
-def _unknown(name: str, items: Items) -> str:
-    example = f", such as {quoted(items.names[0])}" if len(items) else ""
-    return (
-        f"{quoted(name)} is not one of the items. Use the items' own ids{example}; "
-        "ids are text, so 007, 7 and 7.0 all differ."
-    )
-
-
-def _distinct(keys: Ints, scores: Floats | None, item_count: int) -> Candidates:
+def _distinct(pairs: Ints, scores: Floats | None, item_count: int) -> Candidates:
+    kept = pairs[:, 0] != pairs[:, 1]
+    keys = (pairs.min(axis=1) * item_count + pairs.max(axis=1))[kept]
     distinct, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
     order = np.argsort(first)
     left, right = np.divmod(distinct[order], max(item_count, 1))
     if scores is None:
         return Candidates(left, right)
     best = np.full(len(distinct), -np.inf)
-    np.maximum.at(best, inverse, scores)
+    np.maximum.at(best, inverse, scores[kept])
     return Candidates(left, right, best[order])

@@ -3,11 +3,26 @@
 The invariant: `tidy(guard(text)) == text`, and no spreadsheet takes `guard(text)` for a formula.
 """
 
+import datetime
 import re
 import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any
+
+from a3cnp.errors import some
 
 MAX_CELL = 1_000_000
+"""Far more than a judge can read; a longer cell is a whole file pasted in, or an open quote."""
+MAX_ROW = 20 * MAX_CELL
+"""The most text held for one row. JSON may spend twelve characters on one of a full cell's."""
 CELL_TOO_LONG = "a cell holds more than 1 MB, which is the limit. Shorten it"
+ROW_TOO_LONG = (
+    "a cell holds more than 1 MB or a row more than 20 MB, which is the limit. Shorten it"
+)
+
+# From here on a float no longer tells neighbouring whole numbers apart, by a wide margin.
+_LARGEST_WHOLE = 1e18
 
 _PADDING = " \t\n\r\v\f\0\x1a\u200b\ufeff\u3000"
 _FORMULA_SIGNS = tuple("=+-@＝＋－＠")
@@ -41,6 +56,55 @@ def quoted(text: str) -> str:
     """A user's text, cut short and made safe for a one-line message."""
     shown = "".join(char if char.isprintable() else repr(char)[1:-1] for char in text[:60])
     return f'"{shown}…"' if len(text) > 60 else f'"{shown}"'
+
+
+def listed(texts: Iterable[str], most: int = 5) -> str:
+    """The first few of a user's texts, quoted."""
+    return some([*map(quoted, texts)], most)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def as_text(value: object) -> str:
+    """A typed value as a cell. A number has no spelling of its own, so 7.0 is 7."""
+    match value:
+        case str():
+            return value
+        case None:
+            return ""
+        case bool():
+            return str(value).lower()
+        case float() | Decimal() if value != value:
+            return ""
+        case float() if abs(value) < _LARGEST_WHOLE and value.is_integer():
+            return str(int(value))
+        case Decimal() if value.is_finite() and value == value.to_integral_value():
+            return f"{value.to_integral_value():f}"
+        case datetime.datetime() if value.time() == datetime.time():
+            return value.date().isoformat()
+        case bytes():
+            return value.decode(errors="replace")
+        case list() | tuple():
+            return ", ".join(map(as_text, value))
+        case dict():
+            return "; ".join(f"{name}: {as_text(inner)}" for name, inner in value.items())
+        case _:
+            return str(value)
+
+
+def flatten(record: dict[str, Any]) -> dict[str, Any]:
+    """The object with its nested objects spread out, under keys joined by dots."""
+    if dict not in map(type, record.values()):
+        return record
+    flat: dict[str, Any] = {}
+    for name, value in record.items():
+        if isinstance(value, dict):
+            flat |= {f"{name}.{inner}": leaf for inner, leaf in flatten(value).items()}
+        else:
+            flat[name] = value
+    return flat
 
 
 def _plain(cell: str) -> str:

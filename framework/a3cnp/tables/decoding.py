@@ -1,14 +1,22 @@
-"""Bytes to text: a byte-order mark if there is one, else UTF-8, else Windows-1252."""
+"""Bytes to text.
+
+A byte-order mark settles the encoding, and so does valid UTF-8, which other encodings hardly ever
+produce by chance. Anything else is in the encoding that the user named. If they named none it may
+be Windows-1252, which Excel writes in Western Europe and the Americas. But nearly any bytes decode
+as that, so it is accepted only if the words that come out could be Western ones.
+"""
 
 import codecs
 import io
 import re
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
+from itertools import islice, pairwise
 from typing import BinaryIO, TextIO
 
 from a3cnp.errors import InputError
+from a3cnp.tables.cells import quoted
+from a3cnp.tables.sheet import Reading
 
 # UTF-32's mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -21,40 +29,80 @@ _MARKS = (
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as plain xlsx or CSV",
     b"\x1f\x8b": "compressed with gzip. Unpack it first",
-    b"PAR1\x15": "a Parquet file. Save the table as CSV",
     b"SQLite format 3": "an SQLite database. Export the table as CSV",
     b"%PDF-": "a PDF. Save the table as CSV",
     b"\x89PNG": "an image. For images, give the folder that holds them",
     b"\xff\xd8\xff": "an image. For images, give the folder that holds them",
 }
-# Windows-1252 decodes nearly any bytes, so it is ruled out by what Western text never holds:
-# unassigned bytes, the commonest UTF-8 sequences, and long runs of differing non-ASCII letters.
-_NOT_WESTERN = re.compile(
+# What Western text never holds: bytes that Windows-1252 leaves unassigned, the commonest UTF-8
+# sequences, and long runs of differing non-ASCII letters.
+_NEVER_WESTERN = re.compile(
     rb"[\x81\x8d\x8f\x90\x9d]|[\xc2\xc3\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]"
     rb"|(?:([\xa1-\xff])(?!\1)){5}"
 )
+_WORD = re.compile(rb"[0-9A-Za-z\x80-\x9f\xa1-\xff]+")
+_OPENING, _CLOSING = "«»‹›“‘„‚¿¡•€£¥§©±½¼¾", "«»‹›“”‘’…®™©°¹²³†‡€£¢‰½¼¾"
+_JOINING = re.compile("[’‘´–—·•×…°®™€£±½¼¾\xad]")
+_ALPHABETS = [
+    frozenset(letters + "ºªµ")
+    for letters in (
+        *("àâæçéèêëîïôœùûüÿ", "äöüßé", "áéíñóúü", "áàâãçéêíóôõúü", "àèéìíîòóùú", "àçèéíïòóúü"),
+        *("åäöæøéü", "áðéíóúýþæöø", "äöõüšž", "áéíóúýäôšž"),
+    )
+]
+# A few odd words are typing slips. Central European text, the nearest to Western, has about twice
+# this share; and this many words measure a share to within a few percent.
+_MOST_ODD = 0.2
+_ENOUGH_WORDS = 1000
 
 
-def decode(path: Path, file: BinaryIO) -> TextIO:
+def decode(reading: Reading, file: BinaryIO) -> TextIO:
     """The file as text, with its line ends as they are. All of it is known to decode."""
     start = file.read(16)
     for signature, advice in _OTHER_FORMATS.items():
         if start.startswith(signature):
-            raise InputError(f"{path} is {advice}.")
-    marked = _marked_encoding(start)
-    if marked is None and b"\0" in start:
-        raise InputError(f"{path} is not text. Save the table as CSV, JSON or xlsx.")
-    encoding = marked or "utf-8"
-    if line := _first_bad_line(file, encoding):
-        if marked or any(map(_NOT_WESTERN.search, _chunks(file))):
-            expected = marked.removesuffix("-sig").upper() if marked else "UTF-8 or Windows-1252"
-            raise InputError(
-                f"{path}, line {line:,}: the text is not valid {expected}; it is in another "
-                'encoding, or a mix of two. Save it as UTF-8 ("CSV UTF-8" in Excel).'
-            )
-        encoding = "cp1252"
+            raise InputError(f"{reading.path} is {advice}.")
+    encoding = _encoding(reading, file, start)
     file.seek(0)
     return io.TextIOWrapper(file, encoding=encoding, newline="")
+
+
+def _encoding(reading: Reading, file: BinaryIO, start: bytes) -> str:
+    named = reading.form.encoding
+    if marked := _marked_encoding(start):
+        return _checked(reading, file, marked)
+    if b"\0" in start and not named:
+        raise InputError(f"{reading.path} is not text. Save the table as CSV, JSON or xlsx.")
+    line = _first_bad_line(file, "utf-8")
+    # Some encodings, such as ISO-2022-JP, use only ASCII's bytes and so pass for UTF-8.
+    if named and (line or all(chunk.isascii() for chunk in _chunks(file))):
+        if line:
+            reading.remarks.append(f"text read as {named}")
+        return _checked(reading, file, named)
+    if line is None:
+        return "utf-8"
+    sample = [*islice(_accented_words(file), _ENOUGH_WORDS)]
+    odd = sum(not _could_be_western(word) for word in sample)
+    if odd > _MOST_ODD * len(sample) or any(map(_NEVER_WESTERN.search, _chunks(file))):
+        example = '(or "gbk", "cp1250", "cp1251", "mac_roman": whichever it is in)'
+        raise InputError(
+            f"{reading.path}, line {line:,}: the text is not valid UTF-8 or Windows-1252; it is in "
+            'another encoding, or a mix of two. Save it as UTF-8 ("CSV UTF-8" in Excel)'
+            f"{reading.form.or_set('encoding', 'shift_jis', example)}."
+        )
+    shown = f", as in {quoted(sample[0])}" if sample else ""
+    reading.remarks.append(f"text read as Windows-1252{shown}")
+    return "cp1252"
+
+
+def _checked(reading: Reading, file: BinaryIO, encoding: str) -> str:
+    if line := _first_bad_line(file, encoding):
+        raise InputError(
+            f"{reading.path}, line {line:,}: the text is not valid "
+            f"{encoding.removesuffix('-sig').upper()}; it is in another encoding, or a mix of two. "
+            'Save it as UTF-8 ("CSV UTF-8" in Excel).'
+        )
+    return encoding
 
 
 def _marked_encoding(start: bytes) -> str | None:
@@ -75,7 +123,32 @@ def _first_bad_line(file: BinaryIO, encoding: str) -> int | None:
         decoder.decode(b"", final=True)
     except UnicodeDecodeError as error:
         return line + error.object.count(b"\n", 0, error.start)
+    except UnicodeError:  # UTF-16 was named, and the file lacks its mark.
+        return line
     return None
+
+
+def _accented_words(file: BinaryIO) -> Iterator[str]:
+    for chunk in _chunks(file):
+        if not chunk.isascii():
+            found = (word for word in _WORD.findall(chunk) if not word.isascii())
+            yield from (word.decode("cp1252", errors="replace") for word in found)
+
+
+def _could_be_western(word: str) -> bool:
+    """Whether signs stand where signs do, and the accents all belong to one language."""
+    letters = sum(map(str.isalpha, word))
+    if 0 < letters < len(word) > 2 and not any(map(str.isascii, word)):
+        return False
+    if letters == 0:
+        return len(set(word)) <= 2 or any(map(str.isascii, word))
+    for part in _JOINING.split(word.lstrip(_OPENING).rstrip(_CLOSING)):
+        accents = {char.lower() for char in part if not char.isascii()}
+        if not any(accents <= alphabet for alphabet in _ALPHABETS):
+            return False
+        if any(a.islower() and b.isupper() and not b.isascii() for a, b in pairwise(part)):
+            return False
+    return True
 
 
 def _chunks(file: BinaryIO) -> Iterator[bytes]:

@@ -1,89 +1,165 @@
-"""CSV and TSV, with whichever separator they turn out to have."""
+"""CSV and TSV, with whichever separator they turn out to have.
+
+Each usual separator is tried on the top of the file. The one that shows the wanted header soonest
+wins, and failing that the one that gives the most rows of one width.
+
+Quotation marks are the danger. Many programs write them as ordinary text, and then one at the
+start of a cell swallows every row up to the next one. So a cell that runs over several lines is
+checked: if those lines would each be a whole row, it is not taken for a cell.
+"""
 
 import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import islice
-from pathlib import Path
 from typing import TextIO
 
-from a3cnp.errors import InputError
-from a3cnp.tables.cells import CELL_TOO_LONG, MAX_CELL
-from a3cnp.tables.sheet import TOP_ROWS, HeaderTest, Row, Sheet, is_empty, named_header
+import attrs
+
+from a3cnp.errors import InputError, log
+from a3cnp.tables.cells import CELL_TOO_LONG, MAX_CELL, MAX_ROW, ROW_TOO_LONG, quoted
+from a3cnp.tables.forms import NO_SEPARATOR
+from a3cnp.tables.header import named_header
+from a3cnp.tables.sheet import TOP_ROWS, Reading, Row, Sheet, is_empty
 
 _SEPARATORS = ",\t;|"
+# These are as often part of the text, so they are only ever suggested.
+_RARE_SEPARATORS = "%#^~¦§¬!*$:；，\x01\x1f "
+# Unicode sets this character aside as one that no text holds.
+_NEVER_THERE = "\uffff"
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+_DIGITS = re.compile(r"\d+")
 
 
 @contextmanager
-def open_delimited(path: Path, text: TextIO, is_header: HeaderTest) -> Iterator[Sheet]:
+def open_delimited(reading: Reading, text: TextIO) -> Iterator[Sheet]:
     # The csv module's limit is global, and too small.
     earlier_limit = csv.field_size_limit(MAX_CELL)
     try:
+        separator = reading.form.separator_sign
         if hint := _EXCEL_HINT.fullmatch(text.readline(16)):
-            separator = hint[1]
+            separator = separator or hint[1]
         else:
             text.seek(0)
-            start = text.read(1 << 18)
-            separator = max(_SEPARATORS, key=lambda one: _fit(path, start, one, is_header))
+            separator = separator or _find_separator(reading, text.read(1 << 18))
             text.seek(0)
-        yield Sheet(str(path), _rows(path, text, separator), separator=separator)
+        separator = _NEVER_THERE if separator == NO_SEPARATOR else separator
+        yield Sheet(str(reading.path), _rows(reading, text, separator), separator=separator)
     finally:
         csv.field_size_limit(earlier_limit)
 
 
-def _fit(path: Path, start: str, separator: str, is_header: HeaderTest) -> tuple[int, int, int]:
-    """How well a separator suits: how soon it shows the header, then how even the rows are."""
+def _find_separator(reading: Reading, start: str) -> str:
+    tops = {sign: _top(reading, start, sign) for sign in _SEPARATORS}
+    best = max(_SEPARATORS, key=lambda sign: _fit(reading, tops[sign]))
+    if not _is_even(tops[best]):
+        rare = (sign for sign in _RARE_SEPARATORS if sign in start)
+        if sign := next((sign for sign in rare if _would_split(reading, start, sign)), None):
+            log.warning(
+                "%s: the columns seem to be separated by %s, which was read as ordinary text. "
+                "If they are, save the table with commas%s.",
+                *(reading.path, quoted(sign), reading.form.or_set("separator", sign)),
+            )
+    return best
+
+
+def _top(reading: Reading, start: str, separator: str) -> list[Row]:
+    trial = attrs.evolve(reading, remarks=[])
     top: list[Row] = []
     with suppress(InputError):  # The text may be cut short inside a quoted cell.
-        top.extend(islice(_rows(path, io.StringIO(start, newline=""), separator), TOP_ROWS))
+        top.extend(islice(_rows(trial, io.StringIO(start, newline=""), separator), TOP_ROWS))
+    return top
+
+
+def _fit(reading: Reading, top: Sequence[Row]) -> tuple[int, int, int]:
+    """How well a separator suits: how soon it shows the header, then how even the rows are."""
     split = [row for row in top if len(row[1]) > 1]
     if not split:
         # A lone column is read with commas, unless it is the commas that split it unevenly.
         return -TOP_ROWS, len(top) // 2, 1
     [(width, count)] = Counter(len(cells) for _, cells in split).most_common(1)
-    header = named_header(split, is_header)
+    header = named_header(split, reading.wanted.is_header)
     return -TOP_ROWS if header is None else -header, count, width
 
 
-def _rows(path: Path, text: TextIO, separator: str) -> Iterator[Row]:
-    line = ""
+def _is_even(top: Sequence[Row]) -> bool:
+    """Whether the first rows, or all but a title, have one width of several cells."""
+    widths = [len(cells) for _, cells in top]
+    return bool(top) and widths[-1] > 1 and len({*widths[len(widths) > 2 :]}) == 1
+
+
+def _would_split(reading: Reading, start: str, sign: str) -> bool:
+    top = _top(reading, start, sign)
+    if len(top) < 2 or not _is_even(top):
+        return False
+    first = top[0][1] if len(top[0][1]) > 1 else top[1][1]
+    if sign in ": " or len(top[0][1]) == 1:  # Names, times and addresses split evenly too.
+        return reading.wanted.is_header(first) and (sign != " " or reading.wanted.telling)
+    return all(first[1:])
+
+
+def _rows(reading: Reading, text: TextIO, separator: str) -> Iterator[Row]:
+    form = reading.form
+    taken: list[str] = []  # The lines of the row that is being read.
+    number = width = 0
+
+    def refuse(problem: str) -> InputError:
+        return InputError(f"{reading.path}, row {number:,}: {problem}.")
 
     def lines() -> Iterator[str]:
-        nonlocal line
-        while line := text.readline():
+        while line := text.readline(MAX_ROW):
+            if len(line) == MAX_ROW:
+                raise refuse(ROW_TOO_LONG)
+            taken.append(line)
             yield line
 
-    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True, strict=True)
-    number = 0
+    quoting = csv.QUOTE_NONE if form.quotes is False else csv.QUOTE_MINIMAL
+    reader = csv.reader(
+        lines(), delimiter=separator, skipinitialspace=True, strict=True, quoting=quoting
+    )
+    as_text = form.or_set("quotes", False, "if quotation marks are ordinary text")
     while True:
         number += 1
-        lines_before = reader.line_num
+        taken.clear()
         try:
             cells = next(reader, None)
         except csv.Error as error:
             if "field limit" in str(error):
-                problem = f"{CELL_TOO_LONG}, or close its quotation mark"
-                raise InputError(f"{path}, row {number:,}: {problem}.") from None
-            if "end of data" in str(error) or reader.line_num > lines_before + 1:
-                raise InputError(
-                    f'{path}, row {number:,}: a cell opens with " and is not closed. '
-                    'Close it, and write a quotation mark inside a cell as "".'
+                raise refuse(f"{CELL_TOO_LONG}, or close its quotation mark") from None
+            if "end of data" in str(error) or len(taken) > 1:
+                raise refuse(
+                    'a cell opens with " and is not closed. Close it, and write a quotation mark '
+                    f'inside a cell as ""{as_text}'
                 ) from None
-            # Text after a closing quote is harmless as long as it has swallowed no other row.
-            cells = _leniently(f"{path}, row {number:,}", line, separator)
+            try:  # Text after a closing quote is harmless, since it has swallowed no other row.
+                cells = next(csv.reader(taken, delimiter=separator, skipinitialspace=True))
+            except csv.Error:
+                raise refuse(CELL_TOO_LONG) from None
         if cells is None:
             return
+        if len(taken) > 1 and form.quotes is None and _are_rows(taken, separator, width):
+            raise refuse(
+                f"a quotation mark makes one row of {len(taken):,} lines that each look like a "
+                f"row. Delete the mark{as_text}{form.or_set('quotes', True, 'if it is one row')}"
+            )
         is_code_fence = len(cells) == 1 and cells[0].startswith("```")
         if not is_empty(cells) and not is_code_fence:
+            width = max(width, len(cells))
             yield number, cells
 
 
-def _leniently(place: str, line: str, separator: str) -> list[str]:
-    try:
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    except csv.Error:
-        raise InputError(f"{place}: {CELL_TOO_LONG}.") from None
+def _are_rows(lines: Sequence[str], separator: str, width: int) -> bool:
+    """Whether the lines of one quoted row are more likely rows of `width` cells themselves."""
+    sign = re.escape(separator)
+    whole_cell = re.compile(f'(?:^|(?<={sign}))"(?:[^"]|"")*"(?={sign}|$)')
+    bare = [whole_cell.sub("", line.rstrip("\r\n")) for line in lines if line.strip()]
+    full = [line for line in bare if line.count(separator) == width - 1]
+    if width < 2 or full[:1] != bare[:1] or len(full) < 2 or 3 * len(full) < 2 * len(bare):
+        return False
+    # In an address or a sentence a space follows each comma. In rows, the ids look alike.
+    starts = {_DIGITS.sub("9", line.partition(separator)[0]) for line in full}
+    in_prose = separator != "\t" and any(f"{separator} " in line for line in full)
+    return not in_prose or (len(starts) == 1 and "9" in starts.pop())

@@ -1,15 +1,22 @@
-"""What is peculiar to the exports of Label Studio, Mechanical Turk, Prodigy and Splink."""
+"""What is peculiar to the exports of labelling tools.
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+Those whose rows are not one pair and one answer each are reshaped here: Label Studio, Prodigy,
+dedupe and Zingg. Mechanical Turk and Toloka differ only in their columns' names.
+"""
+
+import json
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from a3cnp.tables.cells import key, tidy, words
-from a3cnp.tables.json_rows import Record, as_text, flatten
-from a3cnp.tables.json_stream import DECODER
-from a3cnp.tables.log_form import Meaning, spelling
+from a3cnp.errors import InputError
+from a3cnp.tables.cells import as_text, flatten, key, quoted, tidy, words
+from a3cnp.tables.ids import ID_NAMES
+from a3cnp.tables.log_form import YES_OR_NO, LogForm, Meaning, named_values, spelling, vocabulary
+from a3cnp.tables.sheet import Record, Row, Sheet
+from a3cnp.tables.table import Place, Table
 
-AnswerOf: TypeAlias = Callable[[Sequence[str]], str]
-"""Takes a row, and gives the text of its answer."""
+Said: TypeAlias = str | tuple[str, str]
+"""An answer's text, after the name of its question if that is not just the column's."""
 
 STATUS_NAMES = ("AssignmentStatus", "ASSIGNMENT:status", "annotation.status")
 NOT_ANSWERS = {
@@ -19,16 +26,55 @@ NOT_ANSWERS = {
 """The statuses whose rows are left out, and how a note describes those rows."""
 
 _ASIDES = frozenset({"comment", "comments", "feedback", "note", "notes", "reason", "time"})
+_OPPOSITE_WORDS = frozenset({"not", "non", "no", "diff", "unique", "separate", "unlike"})
+_OPPOSITE_STEMS = (
+    *("differ", "distinct", "dissimilar", "unrelated", "mismatch", "unmatch", "nonmatch"),
+    *("nomatch", "notmatch", "notsame", "notdup", "nondup"),
+)
+_DEDUPE_ANSWERS = {"match": "same", "distinct": "different", "uncertain": "unsure"}
+_ZINGG_ANSWERS = {"1": "same", "0": "different", "2": "unsure", "-1": ""}
 
 
-def label_studio_rows(task: Record) -> Iterator[Record]:
-    """A row for each annotation of a Label Studio task. Any other object is a row as it is."""
-    annotations = task.get("annotations", task.get("completions"))
-    if not isinstance(task.get("data"), dict) or not isinstance(annotations, list):
-        yield task
-        return
+class TaskRows:
+    """Turns a JSON object of any of the tools into rows. Any other object is a row as it is."""
+
+    def __init__(self, form: LogForm) -> None:
+        self._named, self._meanings = named_values(form), vocabulary(form)
+
+    def __call__(self, task: Record) -> Iterator[Record]:
+        annotations = task.get("annotations", task.get("completions"))
+        if isinstance(task.get("data"), dict) and isinstance(annotations, list):
+            yield from _label_studio_rows(task["data"], annotations)
+        elif is_dedupe_training(task) and all(isinstance(one, list) for one in task.values()):
+            yield from _dedupe_rows(task)
+        elif isinstance(task.get("accept"), list) and (options := _objects(task.get("options"))):
+            texts = {as_text(option.get("id")): as_text(option.get("text")) for option in options}
+            picked = (self._option(id, texts.get(id, "")) for id in map(as_text, task["accept"]))
+            yield task | {"accept": [*picked]}
+        elif task.get("_view_id") == "classification" and self._is_denial(task.get("label")):
+            # Prodigy asked whether the label "different" is right.
+            turned = {"accept": "different", "reject": "same"}
+            yield task | {"answer": turned.get(as_text(task.get("answer")), task.get("answer"))}
+        else:
+            yield task
+
+    def _option(self, id: str, text: str) -> str:
+        """What a Prodigy option says. The judge saw its text, and its id may be just a number."""
+        for known in (self._named.keys(), self._meanings.keys() - YES_OR_NO - {""}):
+            for said in (text, id):
+                if spelling(said) in known:
+                    return said
+        is_plain_yes_or_no = id.isalpha() and spelling(id) in YES_OR_NO
+        known_text = spelling(text) in self._meanings or asks_the_opposite(text)
+        return id if not text or (is_plain_yes_or_no and not known_text) else text
+
+    def _is_denial(self, label: object) -> bool:
+        return not self._named and isinstance(label, str) and asks_the_opposite(label)
+
+
+def _label_studio_rows(data: Record, annotations: list[Any]) -> Iterator[Record]:
     if not annotations:
-        yield {"data": task["data"], "annotation.status": "unlabelled"}
+        yield {"data": data, "annotation.status": "unlabelled"}
     for annotation in _objects(annotations):
         judge = annotation.get("completed_by")
         if isinstance(judge, dict):
@@ -39,12 +85,64 @@ def label_studio_rows(task: Record) -> Iterator[Record]:
             for result in results
             if isinstance(result.get("value"), dict) and "choices" in result["value"]
         }
-        yield {"data": task["data"], "completed_by": judge, "annotation.status": "", **choices}
+        yield {"data": data, "completed_by": judge, "annotation.status": "", **choices}
 
 
-def prodigy_choice(answer_at: int, choice_at: int) -> AnswerOf:
-    """In Prodigy's choice interface, "accept" only confirms the option that was picked."""
-    return lambda row: row[choice_at] if spelling(row[answer_at]) == "accept" else ""
+def is_dedupe_training(keys: Collection[str]) -> bool:
+    return len(keys) > 1 and all(name in _DEDUPE_ANSWERS for name in keys)
+
+
+def _dedupe_rows(training: Record) -> Iterator[Record]:
+    for name, pairs in training.items():
+        for pair in pairs:
+            records = _objects(pair.get("__value__") if isinstance(pair, dict) else pair)
+            left, right = map(_with_id, records) if len(records) == 2 else ({}, {})
+            yield {"left": left, "right": right, "answer": _DEDUPE_ANSWERS[name]}
+
+
+def _with_id(record: Mapping[str, Any]) -> Record:
+    """dedupe and Zingg need no ids. A record that has none is known by its content."""
+    if {*map(key, ID_NAMES)}.intersection(map(key, record)) or any(
+        words(name)[-1:] == ["id"] for name in record
+    ):
+        return dict(record)
+    return {"id": " | ".join(tidy(as_text(value)) for value in record.values()), **record}
+
+
+def is_zingg(header: Sequence[str]) -> bool:
+    return {"zcluster", "zismatch"} <= {*map(key, header)}
+
+
+def zingg_pairs(table: Table) -> Table:
+    """Zingg gives a pair two rows, which share a `z_cluster`. This has one."""
+    pair_at, answer_at = table.named("z_cluster", "Zingg"), table.named("z_isMatch", "Zingg")
+    fields = {
+        "source" if key(name) in ("zsource", "zzsource") else name: at
+        for at, name in enumerate(table.header)
+        if key(name) in ("zsource", "zzsource") or not name.casefold().startswith("z_")
+    }
+
+    def side(row: Sequence[str]) -> list[str]:
+        return [*_with_id({name: row[at] for name, at in fields.items()}).values()]
+
+    def rows() -> Iterator[Row]:
+        waiting: dict[str, tuple[Place, list[str]]] = {}
+        for row in table.rows(needed=(pair_at, answer_at)):
+            if (pair := tidy(row[pair_at])) not in waiting:
+                waiting[pair] = table.place, row
+                continue
+            _, first = waiting.pop(pair)
+            if (mark := spelling(row[answer_at])) != spelling(first[answer_at]):
+                raise table.error(f"the two rows of {quoted(pair)} differ in z_isMatch. Mend one.")
+            yield table.row, [*side(first), *side(row), _ZINGG_ANSWERS.get(mark, mark)]
+        for pair, (place, _) in waiting.items():
+            raise InputError(f"{place}: {quoted(pair)} has no second row. Add it, or delete this.")
+
+    names = [*_with_id(dict.fromkeys(fields, ""))]
+    header = [f"{side}.{name}" for side in ("left", "right") for name in names]
+    table.reading.remarks.append('"answer" is Zingg\'s z_isMatch, with two rows to a pair')
+    sheet = Sheet(table.place.sheet, rows(), table.place.unit, header=[*header, "answer"])
+    return Table([sheet], table.reading)
 
 
 def splink_score(cell: str) -> str | None:
@@ -60,37 +158,40 @@ def splink_score(cell: str) -> str | None:
 
 def radio_buttons(
     names: Mapping[int, str], meanings: Mapping[str, Meaning]
-) -> dict[int, str] | None:
-    """Each button's answer, if these fields are one radio group such as `Answer.same.on`."""
+) -> dict[int, tuple[str, str]] | None:
+    """Each button's question and answer, if these fields are a group such as `Answer.same.on`."""
     buttons = {}
     for at, name in names.items():
-        last = spelling(name.removesuffix(".on").rpartition(".")[2])
-        if last in meanings:
-            buttons[at] = last
-    offered = {meanings[word] for word in buttons.values()}
+        question, _, last = name.removesuffix(".on").rpartition(".")
+        if spelling(last) in meanings:
+            buttons[at] = question, spelling(last)
+    # A yes or no beside another field may be about anything, such as "are you confident?".
+    if len(buttons) < len(names) or len({question for question, _ in buttons.values()}) > 1:
+        buttons = {at: button for at, button in buttons.items() if button[1] not in YES_OR_NO}
+    offered = {meanings[word] for _, word in buttons.values()}
     return buttons if {Meaning.SAME, Meaning.DIFFERENT} <= offered else None
 
 
-def pressed(buttons: Mapping[int, str], row: Sequence[str]) -> str:
-    return ", ".join(
-        word for at, word in buttons.items() if spelling(row[at]) in ("true", "1", "on")
-    )
+def pressed(buttons: Mapping[int, tuple[str, str]], row: Sequence[str]) -> Said:
+    on = [button for at, button in buttons.items() if spelling(row[at]) in ("true", "1", "on")]
+    return on[0] if len(on) == 1 else ", ".join(word for _, word in on)
 
 
-def task_answer(cell: str, meanings: Mapping[str, Meaning]) -> str:
+def task_answer(cell: str, meanings: Mapping[str, Meaning]) -> Said:
     """The answer within Mechanical Turk's `Answer.taskAnswers`; the whole cell if it is unclear."""
     try:
-        [form] = DECODER.decode(tidy(cell))
+        [form] = json.loads(tidy(cell), strict=False)
         fields = flatten(form) if isinstance(form, dict) else {}
         values = [*map(as_text, fields.values())]
     except (ValueError, TypeError, RecursionError):
         return cell
-    if buttons := radio_buttons(dict(enumerate(fields)), meanings):
+    answers = {at: name for at, name in enumerate(fields) if not is_aside(name)}
+    if buttons := radio_buttons(answers, meanings):
         return pressed(buttons, values)
-    answers = [at for at, name in enumerate(fields) if not is_aside(name)]
-    if len(answers) == 1 and not asks_the_opposite([*fields][answers[0]]):
-        return values[answers[0]]
-    return cell
+    if len(answers) != 1:
+        return cell
+    [(at, name)] = answers.items()
+    return name, values[at]
 
 
 def is_input(name: str) -> bool:
@@ -107,8 +208,9 @@ def is_aside(name: str) -> bool:
 
 
 def asks_the_opposite(name: str) -> bool:
-    """Whether "yes" in a field of this name would mean "different"."""
-    return any(word in key(name) for word in ("differ", "distinct")) and "same" not in key(name)
+    """Whether "yes" in a field of this name may mean "different"."""
+    stems = (stem in key(name) for stem in _OPPOSITE_STEMS)
+    return any(stems) or not _OPPOSITE_WORDS.isdisjoint(words(name))
 
 
 def _objects(values: Any) -> list[Record]:

@@ -11,7 +11,7 @@ from a3cnp.tables.table import Table
 ID_NAMES = ("id", "item_id", "record_id", "unique_id", "uid", "uuid", "item")
 TOO_MANY_ITEMS = f"there are more than {MAX_ITEMS:,} items, which is the limit. Split the file."
 
-_SIDES = (
+SIDES = (
     ("left", "right"),
     ("l", "r"),
     ("ltable", "rtable"),
@@ -24,34 +24,73 @@ _SIDES = (
 )
 _PREFIXES = frozenset({"input", "data", "meta"})
 _ID_STEMS = frozenset({*map(key, ID_NAMES), "record", "key", "index"})
+_SPLINK_SOURCE = ("source", "dataset")
+_SOURCES = (_SPLINK_SOURCE, ("source", "file"), ("source",), ("table",), ("dataset",), ("zsource",))
 
 Spelling: TypeAlias = str | tuple[str, str]
-"""An id as a row has it: one cell, or Splink's source and id."""
+"""An id as a row has it: one cell, or the cells of its table's name and of its id there."""
+
+
+class Id(NamedTuple):
+    """An id, with the name of the table that it belongs to if the file says."""
+
+    source: str
+    name: str
+
+    def __str__(self) -> str:
+        return f"{self.source}:{self.name}" if self.source else self.name
 
 
 class IdColumn(NamedTuple):
-    """A column of ids. In Splink's tables an id is unique only together with its source."""
+    """A column of ids. Where tables were linked, an id is unique only together with its source."""
 
     at: int
     source: int | None = None
+    always_sourced: bool = False
+    """Whether the source is part of the id even if the ids are unique without it, as in Splink."""
 
     @property
     def getter(self) -> Callable[[Sequence[str]], Spelling]:
         return itemgetter(self.at) if self.source is None else itemgetter(self.source, self.at)
 
+    def names(self, ids: Sequence[Id]) -> list[str]:
+        """The names of distinct ids."""
+        bare = [id.name for id in ids]
+        return [*map(str, ids)] if self.always_sourced or len({*bare}) < len(bare) else bare
+
 
 def id_column(table: Table, at: int) -> IdColumn:
-    name = key(table.header[at])
-    if not name.startswith("uniqueid"):
-        return IdColumn(at)
-    return IdColumn(at, table.find([name.replace("uniqueid", "sourcedataset")]))
+    """The ids in a table that has a row for each item."""
+    if (
+        key(table.header[at]) == "uniqueid"
+        and (splink := table.find(["source_dataset"])) is not None
+    ):
+        return IdColumn(at, splink, always_sourced=True)
+    names = [tuple(words(name)) for name in table.header]
+    source = next((names.index(stem) for stem in _SOURCES if stem in names), None)
+    return IdColumn(at, None if source == at else source)
 
 
-def read_id(table: Table, spelling: Spelling) -> str:
-    source, cell = ("", spelling) if isinstance(spelling, str) else spelling
-    if not (name := tidy(cell)):
+def side_column(table: Table, at: int) -> IdColumn:
+    """The ids on one side of a pair: `id_l` goes with `source_dataset_l`."""
+    names = [_without_prefix(words(name)) for name in table.header]
+    sides = [word for word in names[at] if any(word in side for side in SIDES)]
+    for stem in _SOURCES:
+        for side in sides:
+            for name in ((*stem, side), (side, *stem)):
+                if name in names and names.index(name) != at:
+                    return IdColumn(at, names.index(name), always_sourced=stem == _SPLINK_SOURCE)
+    return IdColumn(at)
+
+
+def as_id(spelling: Spelling) -> Id:
+    return Id("", tidy(spelling)) if isinstance(spelling, str) else Id(*map(tidy, spelling))
+
+
+def read_id(table: Table, spelling: Spelling) -> Id:
+    if not (id := as_id(spelling)).name:
         raise table.error("an item's id is missing. Fill it in, or delete the row.")
-    return f"{tidy(source)}:{name}" if tidy(source) else name
+    return id
 
 
 def is_clusters_file(header: Sequence[str]) -> bool:
@@ -59,45 +98,48 @@ def is_clusters_file(header: Sequence[str]) -> bool:
     return tuple(map(key, header[:3])) == ("item", "cluster", "confidence")
 
 
-def item_rows(table: Table, column: IdColumn | None) -> Iterator[tuple[str, list[str]]]:
+def item_rows(table: Table, column: IdColumn | None) -> Iterator[tuple[Id, list[str]]]:
     """Each row of a table with a row an item, and its id; its number if there are no ids."""
     ours = is_clusters_file(table.header)
     spelling = column.getter if column else None
-    first_rows: dict[str, int] = {}
+    first_rows: dict[Id, int] = {}
     for cells in table.rows():
         if not ours and not first_rows and len(cells) > 1 and table.is_at_units():
             raise table.error("this is not an item.")
-        name = read_id(table, spelling(cells)) if spelling else str(len(first_rows) + 1)
-        if column and name in first_rows:
+        id = read_id(table, spelling(cells)) if spelling else Id("", str(len(first_rows) + 1))
+        if column and id in first_rows:
+            name = str(id) if column.always_sourced else id.name
             raise table.error(
-                f"the id {quoted(name)} is repeated from {table.name_row(first_rows[name])}. Give "
-                f"each item one row and an id of its own, or rename the column "
+                f"the id {quoted(name)} is repeated from {table.place.unit} {first_rows[id]:,}. "
+                "Give each item one row and an id of its own, or rename the column "
                 f"{quoted(table.header[column.at])} if it does not hold ids."
             )
-        first_rows[name] = table.row
+        first_rows[id] = table.row
         if len(first_rows) > MAX_ITEMS:
             raise table.error(TOO_MANY_ITEMS)
-        yield name, cells
+        yield id, cells
     if not ours and table.is_at_totals():
         raise table.error("this is not an item.")
 
 
 def side_columns(header: Sequence[str]) -> list[tuple[int, int]]:
-    """The likeliest two columns for a pair's items; several if nothing tells them apart.
+    """The likeliest two columns for a pair's items; several if nothing tells them apart."""
+    ranked: dict[int, list[tuple[int, int]]] = {}
+    for left, right, stem in mated_columns(header):
+        ranked.setdefault(_rank(header[left], stem), []).append((left, right))
+    return ranked[min(ranked)] if ranked else []
 
-    They are the ones whose names differ only in a side, as `id_l` and `id_r` or `url1` and `url2`.
-    """
+
+def mated_columns(header: Sequence[str]) -> Iterator[tuple[int, int, tuple[str, ...]]]:
+    """Columns whose names differ only in a side, as `id_l` and `id_r`, and the words they share."""
     names = [_without_prefix(words(name)) for name in header]
     places = {name: at for at, name in enumerate(names)}
-    ranked: dict[int, list[tuple[int, int]]] = {}
     for at, name in enumerate(names):
         for cut, word in enumerate(name):
             before, after = name[:cut], name[cut + 1 :]
-            for one, other in _SIDES:
+            for one, other in SIDES:
                 if word == one and (mate := places.get((*before, other, *after))) is not None:
-                    rank = _rank(header[at], (*before, *after))
-                    ranked.setdefault(rank, []).append((at, mate))
-    return ranked[min(ranked)] if ranked else []
+                    yield at, mate, (*before, *after)
 
 
 def _without_prefix(name: list[str]) -> tuple[str, ...]:

@@ -1,54 +1,93 @@
-"""JSON and JSON Lines as a table: an object is a row, and `meta.left` is a nested key."""
+"""JSON and JSON Lines as a table: an object is a row, and `meta.left` is a nested key.
 
+A list, or a run of objects, is read an entry at a time. A file that is one object may hold its
+table in several ways. A first pass therefore notes only the outline of each member, and the
+outline says where the rows are, so that they too can be streamed.
+"""
+
+import math
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
-from pathlib import Path
 from typing import Any, TextIO, TypeAlias
 
-from a3cnp.errors import InputError
-from a3cnp.tables.cells import CELL_TOO_LONG, MAX_CELL
-from a3cnp.tables.json_stream import JsonStream
-from a3cnp.tables.sheet import Row, Sheet, is_empty
+import attrs
 
-Record: TypeAlias = dict[str, Any]
-Expand: TypeAlias = Callable[[Record], Iterable[Record]]
-"""Turns one object of a file into the rows that it stands for."""
+from a3cnp.errors import InputError, suggest
+from a3cnp.limits import MAX_ITEMS
+from a3cnp.tables.cells import CELL_TOO_LONG, MAX_CELL, as_text, flatten, listed, quoted
+from a3cnp.tables.json_text import JsonText
+from a3cnp.tables.sheet import Reading, Record, Row, Sheet, is_empty
 
-_MAX_KEYS = 16_384
+_Entries: TypeAlias = Callable[[], Iterable[Any]]
+"""Starts a pass over a table's entries."""
+
+_MAX_KEYS = 16_384  # As many columns as a spreadsheet has.
+_OBJECT, _LIST = "start_map", "start_array"
 
 
-def json_sheet(path: Path, text: TextIO, expand: Expand | None) -> Sheet:
-    stream = JsonStream(path, text)
-    entries: Iterable[tuple[int, Any]] = stream
-    unit = "entry" if stream.is_list else "line"
-    first = [entry for _, entry in islice(stream, 2)]
-    if not stream.is_list and len(first) == 1 and (inner := _unwrap(first[0])) is not None:
-        entries, unit, first = list(enumerate(inner, start=1)), "entry", inner[:1]
+@attrs.define
+class _Member:
+    """The outline of one value in a file's only object."""
+
+    kind: str
+    size: int = 0
+    only_objects: bool = True
+    numbered: bool = True
+    """Whether all its keys are numbers."""
+
+    @property
+    def is_table(self) -> bool:
+        return self.kind == _LIST and self.size > 0 and self.only_objects
+
+
+def json_sheets(reading: Reading, text: TextIO) -> list[Sheet]:
+    source, place = JsonText(reading.path, text), str(reading.path)
+    if source.is_list:
+        return [_sheet(reading, place, lambda: source.values("item"))]
+    outline = _outline(reading, source)
+    tables = _tables(reading, source, outline) if outline else None
+    if outline and tables is None:
+        record = dict(source.members())
+        return [_sheet(reading, place, lambda: [record])]
+    if tables is None:
+        return [_sheet(reading, place, lambda: source.values(""), lambda: source.line)]
+    return [
+        _sheet(reading, f"{place}, list {quoted(name)}" if len(tables) > 1 else place, entries)
+        for name, entries in tables.items()
+    ]
+
+
+def _sheet(
+    reading: Reading, place: str, entries: _Entries, line: Callable[[], int] | None = None
+) -> Sheet:
+    unit, expand = "line" if line else "entry", reading.wanted.expand
+
+    def numbered() -> Iterator[tuple[int, Any]]:
+        return ((line() if line else at, entry) for at, entry in enumerate(entries(), start=1))
 
     def cells(number: int, values: Iterable[Any]) -> list[str]:
         texts = [value if type(value) is str else as_text(value) for value in values]
-        joined = "".join(texts)
-        if len(joined) > MAX_CELL and max(map(len, texts)) > MAX_CELL:
-            raise InputError(f"{path}, {unit} {number:,}: {CELL_TOO_LONG}.")
-        # JSON can spell half of a surrogate pair, which no file could be given later.
-        return (
-            texts if joined.isascii() else [one.encode(errors="replace").decode() for one in texts]
-        )
+        if max(map(len, texts), default=0) > MAX_CELL:
+            raise InputError(f"{place}, {unit} {number:,}: {CELL_TOO_LONG}.")
+        return texts
 
     def records() -> Iterator[tuple[int, Record]]:
-        for number, entry in entries:
+        for number, entry in numbered():
             if isinstance(entry, list):
-                raise InputError(f"{path}, {unit} {number:,}: a list among objects. Use one kind.")
+                raise InputError(f"{place}, {unit} {number:,}: a list among objects. Use one kind.")
             record = entry if isinstance(entry, dict) else {"item": entry}
             for row in expand(record) if expand else (record,):
                 yield number, flatten(row)
 
+    def lists() -> Iterator[Row]:
+        for number, entry in numbered():
+            yield number, cells(number, entry if isinstance(entry, list) else [entry])
+
     def filled(rows: Iterable[Row]) -> Iterator[Row]:
         return (row for row in rows if not is_empty(row[1]))
 
-    if first and isinstance(first[0], list):
-        lists = ((at, cells(at, one if isinstance(one, list) else [one])) for at, one in entries)
-        return Sheet(str(path), filled(lists), unit)
+    if any(isinstance(first, list) for first in islice(entries(), 1)):
+        return Sheet(place, filled(lists()), unit)
 
     # Any object may bring a new key, so the header takes a pass of its own.
     names: Record = {}
@@ -56,59 +95,103 @@ def json_sheet(path: Path, text: TextIO, expand: Expand | None) -> Sheet:
         names |= record
         if len(names) > _MAX_KEYS:
             raise InputError(
-                f"{path}, {unit} {number:,}: there are more than {_MAX_KEYS:,} different keys. "
+                f"{place}, {unit} {number:,}: there are more than {_MAX_KEYS:,} different keys. "
                 "Give a list of objects, one for each row."
             )
     rows = ((number, cells(number, map(record.get, names))) for number, record in records())
-    return Sheet(str(path), filled(rows), unit, header=cells(1, names))
+    return Sheet(place, filled(rows), unit, header=cells(1, names))
 
 
-def flatten(record: Record) -> Record:
-    """The object with its nested objects spread out, under keys joined by dots."""
-    if dict not in map(type, record.values()):
-        return record
-    flat: Record = {}
-    for name, value in record.items():
-        if isinstance(value, dict):
-            flat |= {f"{name}.{inner}": leaf for inner, leaf in flatten(value).items()}
-        else:
-            flat[name] = value
-    return flat
-
-
-def as_text(value: Any) -> str:
-    match value:
-        case None:
-            return ""
-        case bool():
-            return str(value).lower()
-        case list():
-            return ", ".join(map(as_text, value))
-        case dict():
-            return "; ".join(f"{name}: {as_text(inner)}" for name, inner in value.items())
-        case _:
-            return str(value)
-
-
-def _unwrap(document: Any) -> list[Any] | None:
-    """The rows inside a file's only object; None if that object is itself a row."""
-    if not isinstance(document, dict) or not document:
+def _outline(reading: Reading, source: JsonText) -> dict[str, _Member] | None:
+    """The members of the file's only object; None if the file is anything else."""
+    members: dict[str, _Member] = {}
+    events = source.events()
+    if next(events, (None,))[0] != _OBJECT:
         return None
-    values = list(document.values())
-    if "answer" in document and not isinstance(document["answer"], list | dict):
+    depth, name, member = 1, "", _Member("")
+    for event, value in events:
+        if event in ("end_map", "end_array"):
+            depth -= 1
+            if depth == 0:
+                break
+            continue
+        if event == "map_key":
+            if depth == 1:
+                name = value
+            elif depth == 2:
+                member.numbered &= value.isdecimal()
+        elif depth == 1:
+            if name in members:
+                raise InputError(
+                    f"{reading.path}: the key {quoted(name)} is there twice. Keep one."
+                )
+            member = members[name] = _Member(event)
+            _check_size(reading, len(members), MAX_ITEMS)
+        elif depth == 2:
+            member.size += 1
+            member.only_objects &= event == _OBJECT
+            _check_size(reading, member.size, reading.wanted.most_rows)
+        depth += event in (_OBJECT, _LIST)
+    return members if next(events, None) is None else None
+
+
+def _check_size(reading: Reading, size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(
+            f"{reading.path}: there are more than {limit:,} entries, which is the limit. "
+            "Split the file."
+        )
+
+
+def _tables(
+    reading: Reading, source: JsonText, outline: dict[str, _Member]
+) -> dict[str, _Entries] | None:
+    """The tables inside a file's only object, by name; None if that object is itself a row."""
+    kinds = {name: member.kind for name, member in outline.items()}
+    members = outline.values()
+
+    def entries_of(name: str) -> _Entries:
+        return lambda: source.values(f"{name}.item")
+
+    if kinds.get("answer", _LIST) not in (_LIST, _OBJECT):
         return None  # A single task from Prodigy.
-    if "annotations" in document and isinstance(document.get("data"), dict):
+    if "annotations" in kinds and kinds.get("data") == _OBJECT:
         return None  # A single task from Label Studio.
-    if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):
-        return [document["columns"], *document["data"]]
-    tables = [one for one in values if isinstance(one, list) and set(map(type, one)) == {dict}]
-    if len(tables) == 1:
-        return tables[0]
-    if all(isinstance(one, list) and len(one) == len(values[0]) for one in values):
-        return [list(document), *map(list, zip(*values, strict=True))]
-    if all(isinstance(one, dict) for one in values):
-        index = dict.fromkeys(chain.from_iterable(values))
-        if all(map(str.isdecimal, index)):  # Columns, as pandas writes them by default.
-            return [list(document), *([one.get(row) for one in values] for row in index)]
-        return [{"id": name, **record} for name, record in document.items()]
-    return None
+    if kinds.get("columns") == kinds.get("data") == _LIST:  # pandas' "split".
+        header = [*entries_of("columns")()]
+        return {"": lambda: chain([header], entries_of("data")())}
+    whole = reading.wanted.expands_whole
+    if whole and whole(kinds) and all(member.kind == _LIST for member in members):
+        return None
+    if lists := [name for name, member in outline.items() if member.is_table]:
+        return {name: entries_of(name) for name in _choose(reading, lists)}
+
+    if all(member.kind == _LIST for member in members) and len({m.size for m in members}) == 1:
+        columns = dict(source.members(math.inf))
+        return {"": lambda: chain([[*columns]], map(list, zip(*columns.values(), strict=True)))}
+    if any(member.kind != _OBJECT for member in members):
+        return None
+    if all(member.numbered for member in members):  # Columns, as pandas writes them by default.
+        columns = dict(source.members(math.inf))
+        index = dict.fromkeys(chain.from_iterable(columns.values()))
+        return {
+            "": lambda: chain(
+                [[*columns]], ([column.get(row) for column in columns.values()] for row in index)
+            )
+        }
+    return {"": lambda: ({"id": name, **record} for name, record in source.members())}
+
+
+def _choose(reading: Reading, lists: list[str]) -> list[str]:
+    chosen = [*reading.form.sheets] if len(lists) > 1 else lists
+    if not chosen:
+        raise InputError(
+            f"{reading.path}: the rows could be in any of the lists {listed(lists)}. Keep one"
+            f"{reading.form.or_set('sheet', lists[:2], 'with those that are meant')}."
+        )
+    for name in chosen:
+        if name not in lists:
+            raise InputError(f"{reading.path} has no list {quoted(name)}. {suggest(name, lists)}")
+    if others := [name for name in lists if name not in chosen]:
+        reading.remarks.append(f"left out the lists {listed(others)}")
+    return chosen

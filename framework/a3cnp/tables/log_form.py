@@ -2,12 +2,13 @@
 
 import enum
 import math
-from typing import TypeAlias
+from typing import ClassVar, Literal, TypeAlias
 
 import attrs
 
 from a3cnp.roles.options import option
 from a3cnp.tables.cells import quoted, tidy
+from a3cnp.tables.forms import TableForm
 
 Value: TypeAlias = str | bool | int | float
 
@@ -19,15 +20,22 @@ class Meaning(enum.Enum):
 
 
 _USUAL = {
-    Meaning.SAME: ("1", "yes", "true", "same", "match", "accept"),
-    Meaning.DIFFERENT: ("0", "no", "false", "different", "distinct", "reject"),
-    Meaning.UNSURE: ("", "unsure", "skip", "ignore"),
+    Meaning.SAME: ("1", "yes", "y", "true", "same", "the same", "match", "accept"),
+    Meaning.DIFFERENT: (
+        *("0", "no", "n", "false", "different", "distinct", "reject"),
+        *("not same", "not the same", "no match", "non-match"),
+    ),
+    Meaning.UNSURE: ("", "unsure", "skip", "ignore", "not sure", "don't know", "?"),
 }
+YES_OR_NO = frozenset({"1", "0", "yes", "no", "y", "n", "true", "false", "accept", "reject"})
+"""The answers whose meaning depends on how the question was put."""
 
 
 @attrs.frozen
-class LogForm:
+class LogForm(TableForm):
     """How to read a table of answers whose columns or values are not the usual ones."""
+
+    section: ClassVar[str | None] = "log"
 
     left: str | None = attrs.field(default=None, metadata=option("The first item's column."))
     right: str | None = attrs.field(default=None, metadata=option("The second item's column."))
@@ -47,16 +55,23 @@ class LogForm:
         default=False,
         metadata=option("Whether the rows are in the order in which the questions were asked."),
     )
+    tables: Literal[1, 2] | tuple[str, ...] | None = attrs.field(
+        default=None,
+        kw_only=True,
+        metadata=option("Whether left and right ids come from 1 table or 2; or the two's names."),
+    )
 
     def __attrs_post_init__(self) -> None:
+        if isinstance(self.tables, tuple | list) and (len(self.tables) != 2 or "" in self.tables):
+            raise ValueError("tables must be 1, 2, or the names of the left and the right table.")
         if (self.left is None) != (self.right is None):
             raise ValueError("left and right go together: name both columns, or neither.")
-        _named_values(self)
+        named_values(self)
 
 
 def vocabulary(form: LogForm) -> dict[str, Meaning]:
     """What each answer means, by its `spelling`."""
-    named = _named_values(form)
+    named = named_values(form)
     usual = {
         word: meaning
         for meaning, usual_words in _USUAL.items()
@@ -76,7 +91,8 @@ def spelling(value: Value) -> str:
     return f"{number:.15g}" if math.isfinite(number) else text
 
 
-def _named_values(form: LogForm) -> dict[str, Meaning]:
+def named_values(form: LogForm) -> dict[str, Meaning]:
+    """What each of the user's own answers means, by its `spelling`."""
     named: dict[str, Meaning] = {}
     given = {
         Meaning.SAME: form.same,

@@ -1,25 +1,26 @@
-"""What every file format is turned into, and where its header is."""
+"""What every file format is turned into, and what a reader tells the formats about its needs."""
 
-import re
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
-from typing import NamedTuple, TypeAlias
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
 
-from a3cnp.tables.cells import key, tidy
+import attrs
+
+from a3cnp.limits import MAX_ITEMS
+from a3cnp.tables.cells import tidy
+from a3cnp.tables.forms import TableForm
 
 Row: TypeAlias = tuple[int, list[str]]
 """A row's number as the user's editor shows it, and its cells before `tidy`."""
+
+Record: TypeAlias = dict[str, Any]
+"""A JSON object."""
 
 HeaderTest: TypeAlias = Callable[[Sequence[str]], bool]
 """Whether these cells name the columns that a reader is after."""
 
 TOP_ROWS = 50
-"""How many rows are searched for the header."""
-
-_DIGIT = re.compile(r"\d")
-_YEAR = re.compile(r"\b(19|20)\d\d\b")
-_LONE_HEADERS = frozenset({"id", "item", "name", "title", "text", "address", "company"})
+"""How many rows are searched for the header: a screenful, which no title block exceeds."""
 
 
 class Sheet(NamedTuple):
@@ -34,92 +35,31 @@ class Sheet(NamedTuple):
     """Given by a format that marks it; it is then not among the rows."""
 
 
+class Wanted(NamedTuple):
+    """The kind of table that a reader is after."""
+
+    is_header: HeaderTest
+    telling: bool = True
+    """Whether only a header passes `is_header`. Among items, Idaho's "ID" passes too."""
+    expand: Callable[[Record], Iterable[Record]] | None = None
+    """Turns one JSON object into the rows that it stands for."""
+    expands_whole: Callable[[Collection[str]], bool] | None = None
+    """Whether a file's only object, given its keys, goes to `expand` and holds no table."""
+    most_rows: int = MAX_ITEMS
+    every_sheet: bool = False
+    """Whether all sheets with the header are read, because the reader can tell a copied row."""
+
+
+@attrs.frozen
+class Reading:
+    """One reading of one file."""
+
+    path: Path
+    wanted: Wanted
+    form: TableForm
+    remarks: list[str] = attrs.Factory(list)
+    """What was chosen or left out on the way, for the line that says how the file was read."""
+
+
 def is_empty(cells: Sequence[str]) -> bool:
     return not (cells and cells[0].isalnum()) and not tidy("".join(cells))
-
-
-def named_header(top: Sequence[Row], is_header: HeaderTest) -> int | None:
-    """Where in `top` the first row that passes the test is."""
-    passing = (at for at, (_, cells) in enumerate(top) if is_header([*map(tidy, cells)]))
-    return next(passing, None)
-
-
-def find_header(top: Sequence[Row], is_header: HeaderTest, *, telling: bool) -> int:
-    """Where in `top` the header is, below any title, export details and group names.
-
-    A test that is not `telling` may also pass a row of data (Idaho is "ID"), so it overrules
-    the table's shape only for a row that stands out in some other way too.
-    """
-    shaped = _header_by_shape(top)
-    for at, (_, cells) in enumerate(top):
-        if not is_header([*map(tidy, cells)]):
-            continue
-        if telling or at == shaped:
-            return at
-        if len(_filled(cells)) > 1 if at < shaped else _stands_out(top, at):
-            return at
-    # A lone column has no shape to go by.
-    if len(top[0][1]) == 1 and (shaped == 1 or all(len(cells) == 1 for _, cells in top)):
-        known = (at for at, (_, cells) in enumerate(top[:2]) if _is_lone_header(cells))
-        return next(known, shaped)
-    return shaped
-
-
-def _header_by_shape(top: Sequence[Row]) -> int:
-    """The first row with a name for about every column that the rows below fill."""
-    filled = [_filled(cells) for _, cells in top]
-    lower = filled[len(top) // 2 :]
-    counts = Counter(column for columns in lower for column in columns)
-    used = {column for column, count in counts.items() if 2 * count > len(lower)}
-    rows = [at for at in range(len(top)) if not _is_dated_title(top, at)]
-    # An index column, as pandas writes it, has no name.
-    full = next((at for at in rows if used - {0} <= filled[at]), 0)
-    for at in rows:
-        joined = top[full][0] - top[at][0] == full - at
-        if at < full and joined and 2 * len(filled[at]) > len(used):
-            return at
-    return full
-
-
-def _is_dated_title(top: Sequence[Row], at: int) -> bool:
-    """A comma can make "Shops, May 2024" as wide as a header."""
-    if at + 1 == len(top) or not _has_year(top[at][1]):
-        return False
-    below = top[at + 1][1]
-    return _is_set_apart(top, at + 1) and len(_filled(below)) > 1 and not _has_digit(below)
-
-
-def _stands_out(top: Sequence[Row], at: int) -> bool:
-    """Whether a row is unlike the one above, or has only words over columns of numbers."""
-    above, cells, *below = (cells for _, cells in top[at - 1 :])
-    if _is_set_apart(top, at) or _repeats_itself(above):
-        return not any(map(str.isdecimal, cells))
-    numbered = (all(map(_DIGIT.search, column)) for column in zip(*below, strict=False))
-    return at < 3 and not _has_digit(cells) and (any(numbered) or (at == 1 and _has_year(above)))
-
-
-def _is_set_apart(top: Sequence[Row], at: int) -> bool:
-    """Whether a row is wider than all above it, or begins a block after an empty row."""
-    gaps = [later - earlier > 1 for (earlier, _), (later, _) in pairwise(top[at - 1 : at + 2])]
-    return gaps == [True, False] or all(len(top[at][1]) > len(above) for _, above in top[:at])
-
-
-def _has_digit(cells: Sequence[str]) -> bool:
-    return any(map(_DIGIT.search, cells))
-
-
-def _has_year(cells: Sequence[str]) -> bool:
-    return any(map(_YEAR.search, cells))
-
-
-def _is_lone_header(cells: Sequence[str]) -> bool:
-    return len(cells) == 1 and key(cells[0]) in _LONE_HEADERS
-
-
-def _filled(cells: Sequence[str]) -> set[int]:
-    return {column for column, cell in enumerate(cells) if tidy(cell)}
-
-
-def _repeats_itself(cells: Sequence[str]) -> bool:
-    names = [name for name in map(tidy, cells) if name]
-    return 2 * len(set(names)) <= len(names)

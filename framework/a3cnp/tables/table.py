@@ -1,66 +1,77 @@
-"""The one way in: a file of any format, as a header and a stream of rows."""
+"""A table of any format, as a header and a stream of rows."""
 
 import re
-import shutil
-import tempfile
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain, islice
-from pathlib import Path
-from typing import BinaryIO, cast
+from typing import NamedTuple
 
-from a3cnp.errors import InputError, some, suggest
-from a3cnp.tables.cells import key, quoted, tidy
-from a3cnp.tables.decoding import decode
-from a3cnp.tables.delimited import open_delimited
-from a3cnp.tables.json_rows import Expand, json_sheet
-from a3cnp.tables.sheet import TOP_ROWS, HeaderTest, Sheet, find_header
-from a3cnp.tables.workbook import open_workbook
+from a3cnp.errors import InputError, log, some, suggest
+from a3cnp.tables.cells import counted, key, listed, quoted, tidy
+from a3cnp.tables.header import find_header, looks_like_a_record
+from a3cnp.tables.sheet import TOP_ROWS, Reading, Row, Sheet
 
-_JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
-_JSON_START = re.compile(r'\s*(\[\s*[\[\]{"]|\{\s*")')
 _TOTAL = re.compile(r"((grand|sub) ?)?(totals?|sum)\s*:?", re.IGNORECASE)
 _FIGURE = re.compile(r"[-+.,%\d\s]+")
 _UNIT = re.compile(r"\(.*\)|\[.*\]|:?-+:?")
 
 
+class Place(NamedTuple):
+    """A row, as a message names it."""
+
+    sheet: str
+    unit: str
+    row: int
+
+    def __str__(self) -> str:
+        return f"{self.sheet}, {self.unit} {self.row:,}" if self.row else self.sheet
+
+
+class _Part(NamedTuple):
+    """One sheet of a table, parted into its header and the rows below."""
+
+    sheet: Sheet
+    header_row: int
+    """0 if the header is in no row."""
+    header: tuple[str, ...]
+    rows: Iterator[Row]
+
+
 class Table:
-    """Rows under a header. Its errors point at the row that was read last."""
+    """Rows under a header. Its errors point at the row that was read last.
 
-    def __init__(self, sheet: Sheet, is_header: HeaderTest, *, telling: bool) -> None:
-        self._sheet = sheet
-        self._rows = sheet.rows
+    Several sheets make one table, which has the columns of them all.
+    """
+
+    def __init__(self, sheets: Sequence[Sheet], reading: Reading) -> None:
+        self.reading = reading
+        self._parts = [_parted(sheet, reading) for sheet in sheets]
+        self._part = self._parts[0]
         self._cells: list[str] = []
-        self._header_row = self.row = 0
-        self.separator = sheet.separator
-        header = sheet.header
-        if header is None:
-            top = list(islice(sheet.rows, TOP_ROWS))
-            if not top:
-                raise InputError(f"{sheet.place} is empty. Give a table with a header row.")
-            at = find_header(top, is_header, telling=telling)
-            self._header_row, header = top[at]
-            self._rows = chain(top[at + 1 :], sheet.rows)
-            if sheet.separator is None:
-                header = header + [""] * (max(len(cells) for _, cells in top) - len(header))
-        self.header = tuple(map(tidy, header))
+        self.row = 0
+        self.separator = self._part.sheet.separator
+        self.header = self._part.header
         """Empty only for a JSON list with nothing in it."""
+        for part in self._parts[1:]:
+            known = {*_labels(self.header)}
+            labelled = zip(part.header, _labels(part.header), strict=True)
+            self.header += tuple(name for name, label in labelled if label not in known)
 
-    def rows(self, needed: Iterable[int] = ()) -> Iterator[list[str]]:
+    @property
+    def place(self) -> Place:
+        return Place(self._part.sheet.place, self._part.sheet.unit, self.row)
+
+    @property
+    def header_place(self) -> Place:
+        return self.place._replace(row=self._part.header_row)
+
+    def rows(self, needed: Collection[int] = ()) -> Iterator[list[str]]:
         """Each row, as wide as the header. Its cells are still to `tidy`.
 
         A row may end early, but not before the `needed` columns.
         """
-        width = len(self.header)
-        least = max(needed, default=-1) + 1
-        last_name = self.header[-1] if width > 1 else None
-        for number, cells in self._rows:
-            self.row, self._cells = number, cells
-            if len(cells) != width:
-                cells = self._fitted(cells, least)
-            # Files that were joined end to end repeat their header.
-            if cells[-1] != last_name or tuple(map(tidy, cells)) != self.header:
-                yield cells
+        if len(self._parts) == 1:
+            return self._own_rows(needed)
+        return chain.from_iterable(self._aligned_rows(part, needed) for part in self._parts)
 
     def find(self, names: Iterable[str]) -> int | None:
         """The column with the first of these names that the header has."""
@@ -85,12 +96,11 @@ class Table:
 
     def lacks(self, what: str, advice: str) -> InputError:
         """The error for a header without the columns that are needed."""
-        names = some([quoted(name) for name in self.header if name], most=12)
+        names = listed(filter(None, self.header), most=12)
         return self.header_error(f"the header has no {what}, only {names}. {advice}")
 
     def header_error(self, message: str) -> InputError:
-        row = f", {self._sheet.unit} {self._header_row:,}" if self._header_row else ""
-        return InputError(f"{self._sheet.place}{row}: {message}")
+        return InputError(f"{self.header_place}: {message}")
 
     def error(self, message: str) -> InputError:
         """An error in the current row, which names a likelier cause if it sees one."""
@@ -98,10 +108,16 @@ class Table:
             message = "this looks like a row of totals. Delete it, or move it up if it is not one."
         elif self.is_at_units():
             message = "this looks like a row of units under the header. Delete it."
-        return InputError(f"{self._sheet.place}, {self.name_row(self.row)}: {message}")
+        return InputError(f"{self.place}: {message}")
 
-    def name_row(self, row: int) -> str:
-        return f"{self._sheet.unit} {row:,}"
+    def say(self, found: str, used: Iterable[int | None] | None = None) -> None:
+        """Logs the one line on how the file was read. The columns not `used` are named in it."""
+        remarks = [found, *self.reading.remarks]
+        if used is not None:
+            kept = {*used}
+            if others := [name for at, name in enumerate(self.header) if name and at not in kept]:
+                remarks.append(f"columns not used: {listed(others, most=12)}")
+        log.info("Read %s: %s.", self.reading.path.name, "; ".join(remarks))
 
     def is_at_totals(self) -> bool:
         label, *figures = [*filter(None, map(tidy, self._cells))] or [""]
@@ -110,15 +126,38 @@ class Table:
         return bool(_TOTAL.fullmatch(label)) and (alone or summed)
 
     def is_at_units(self) -> bool:
-        below_header = self._header_row > 0 and self.row == self._header_row + 1
+        below_header = 0 < self._part.header_row == self.row - 1
         return below_header and all(map(_UNIT.fullmatch, filter(None, map(tidy, self._cells))))
 
+    def _own_rows(self, needed: Collection[int]) -> Iterator[list[str]]:
+        header = self._part.header
+        width, least = len(header), max(needed, default=-1) + 1
+        last_name = header[-1] if width > 1 else None
+        for number, cells in self._part.rows:
+            self.row, self._cells = number, cells
+            if len(cells) != width:
+                cells = self._fitted(cells, least)
+            # Files that were joined end to end repeat their header.
+            if cells[-1] != last_name or tuple(map(tidy, cells)) != header:
+                yield cells
+
+    def _aligned_rows(self, part: _Part, needed: Collection[int]) -> Iterator[list[str]]:
+        self._part = part
+        own = {label: at for at, label in enumerate(_labels(part.header))}
+        sources = [own.get(label) for label in _labels(self.header)]
+        if missing := [self.header[at] for at in needed if sources[at] is None]:
+            raise self.header_error(f"there is no column {listed(missing)}. Name it as elsewhere.")
+        for cells in self._own_rows(()):
+            yield ["" if at is None else cells[at] for at in sources]
+
     def _fitted(self, cells: list[str], least: int) -> list[str]:
-        width = len(self.header)
+        width = len(self._part.header)
         if self.separator is not None and any(map(tidy, cells[width:])):
             advice = f"Put quotation marks round a cell that holds {quoted(self.separator)}"
-            if self.row == self._header_row + 1:
-                advice += f"; or delete {self.name_row(self._header_row)}, if it is a title"
+            if width == 1:
+                advice += self.reading.form.or_set("separator", "none", "for a single column")
+            if 0 < self._part.header_row == self.row - 1:
+                advice += f"; or delete row {self._part.header_row:,}, if it is a title"
             raise self.error(f"there are {len(cells)} cells, but the header has {width}. {advice}.")
         if self.separator is not None and len(cells) < least:
             missing = quoted(self.header[least - 1])
@@ -136,48 +175,51 @@ def columns_named(header: Sequence[str], name: str) -> list[int]:
     return loose or [at for at, tail in enumerate(tails) if key(tail) == key(name)]
 
 
-@contextmanager
-def open_table(
-    path: Path, is_header: HeaderTest, *, telling: bool = True, expand: Expand | None = None
-) -> Iterator[Table]:
-    """Open a file by what it holds, whatever its name. `find_header` explains `telling`."""
-    try:
-        with ExitStack() as stack:
-            file: BinaryIO = stack.enter_context(path.open("rb"))
-            if not file.seekable():  # A pipe, which could not be read twice.
-                copy = cast(BinaryIO, stack.enter_context(tempfile.TemporaryFile()))
-                shutil.copyfileobj(file, copy)
-                file = copy
-            sheet = stack.enter_context(_open_sheet(path, file, is_header, expand))
-            yield Table(sheet, is_header, telling=telling)
-    except OSError as error:
-        raise unreadable(path, error) from None
+def _labels(header: Sequence[str]) -> list[tuple[str, int]]:
+    """What matches a column with its like on another sheet: its name, and which of that name."""
+    keys = [*map(key, header)]
+    return [(name, keys[:at].count(name)) for at, name in enumerate(keys)]
 
 
-@contextmanager
-def _open_sheet(
-    path: Path, file: BinaryIO, is_header: HeaderTest, expand: Expand | None
-) -> Iterator[Sheet]:
-    file.seek(0)
-    is_zip = file.read(4) == b"PK\x03\x04"
-    file.seek(0)
-    if is_zip:
-        with open_workbook(path, file, is_header) as sheet:
-            yield sheet
-        return
-    with decode(path, file) as text:
-        start = text.read(4096)
-        text.seek(0)
-        if _JSON_START.match(start) or (path.suffix.lower() in _JSON_SUFFIXES and start.strip()):
-            yield json_sheet(path, text, expand)
-        else:
-            with open_delimited(path, text, is_header) as sheet:
-                yield sheet
+def _parted(sheet: Sheet, reading: Reading) -> _Part:
+    if sheet.header is not None:
+        return _Part(sheet, 0, tuple(map(tidy, sheet.header)), sheet.rows)
+    named_row = reading.form.header if type(reading.form.header) is int else 0
+    top = list(islice(sheet.rows, TOP_ROWS + named_row))
+    if not top:
+        raise InputError(f"{sheet.place} is empty. Give a table with a header row.")
+    widest = max(len(cells) for _, cells in top)
+    if reading.form.header is False:
+        names = tuple(f"column {at + 1}" for at in range(widest))
+        return _Part(sheet, 0, names, chain(top, sheet.rows))
+    at = _header_at(sheet, top, reading)
+    number, header = top[at]
+    if at:
+        first = some([quoted(" ".join(filter(None, map(tidy, row)))) for _, row in top[:at]], 2)
+        reading.remarks.append(f"left out {counted(at, sheet.unit)} above the header ({first})")
+    if sheet.separator is None:
+        header = header + [""] * (widest - len(header))
+    return _Part(sheet, number, tuple(map(tidy, header)), chain(top[at + 1 :], sheet.rows))
 
 
-def unreadable(path: Path, error: OSError) -> InputError:
-    if isinstance(error, FileNotFoundError):
-        return InputError(f"{path} does not exist. Check the name and the folder.")
-    if isinstance(error, IsADirectoryError):
-        return InputError(f"{path} is a folder. Name the file that holds the table.")
-    return InputError(f"{path} cannot be read ({error.strerror}). Check the path and its rights.")
+def _header_at(sheet: Sheet, top: Sequence[Row], reading: Reading) -> int:
+    form, wanted = reading.form, reading.wanted
+    if type(form.header) is int:
+        numbers = [number for number, _ in top]
+        if form.header not in numbers:
+            raise InputError(
+                f"{sheet.place}: the header is set to {sheet.unit} {form.header:,}, which is "
+                "empty. Give its number as your editor shows it."
+            )
+        return numbers.index(form.header)
+    at = find_header(top, wanted.is_header, telling=wanted.telling)
+    number, cells = top[at]
+    below = [cells for _, cells in top[at + 1 :]]
+    if form.header is None and not wanted.telling and looks_like_a_record(cells, below):
+        raise InputError(
+            f"{Place(sheet.place, sheet.unit, number)}: this looks like a record and not like a "
+            f"header: {listed(filter(None, cells))}. Add a header above the first record"
+            f"{form.or_set('header', False, 'if there is none')}"
+            f"{form.or_set('header', number, 'if this is it')}."
+        )
+    return at

@@ -1,61 +1,46 @@
 """The true clusters, for scoring and simulating."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
-from a3cnp.tables.cells import key, quoted, tidy
-from a3cnp.tables.ids import ID_NAMES, IdColumn, id_column, is_clusters_file, item_rows
-from a3cnp.tables.json_rows import Record
-from a3cnp.tables.table import Table, open_table
-
-_ITEM_NAMES = ("item", *ID_NAMES, "record", "file", "filename", "image")
-_CLUSTER_NAMES = (
-    *("cluster", "cluster_id", "true_cluster", "entity", "entity_id", "truth"),
-    *("group", "group_id", "label", "class"),
-)
-_KNOWN_KEYS = frozenset(map(key, (*_ITEM_NAMES, *_CLUSTER_NAMES)))
+from a3cnp.errors import InputError
+from a3cnp.model.items import Items
+from a3cnp.tables.cells import counted, quoted
+from a3cnp.tables.ids import is_clusters_file
+from a3cnp.tables.matching import match
+from a3cnp.tables.membership import CLUSTER_NAMES, is_noise, open_membership, read_membership
 
 
-def read_truth(path: Path) -> dict[str, str]:
-    """Each item's id, and a label for its true cluster."""
-    truth: dict[str, str] = {}
-    with open_table(path, _is_header, expand=_by_item) as table:
+def read_truth(
+    path: Path, items: Items | None = None, encoding: str | None = None
+) -> dict[str, str]:
+    """Each item's id, and a label for its true cluster.
+
+    Given the `items`, an id that means one of them takes its name: 17 may become `crm:17`.
+    `encoding` is that of a file that is not Unicode.
+    """
+    with open_membership(path, encoding) as table:
         if not table.header:
-            return truth
-        item, cluster = _columns(table)
-        for name, cells in item_rows(table, item):
-            truth[name] = tidy(cells[cluster])
-            if not truth[name]:
-                raise table.error(
-                    f"the item {quoted(name)} has no cluster. Fill it in; an item that is alone "
-                    "needs a label of its own."
-                )
+            return {}
+        ours = is_clusters_file(table.header)
+        read = read_membership(table, 1 if ours else table.find(CLUSTER_NAMES), items)
+    names = read.column.names([*read.labels])
+    if items is not None:
+        positions = match(read.places, items, own=ours)
+        found = zip(names, positions, strict=True)
+        names = [name if at is None else items.names[at] for name, at in found]
+        if others := positions.count(None):
+            table.reading.remarks.append(f"{others:,} of them are not among the items")
+
+    truth, distinct = {}, {*read.labels.values()}
+    for name, (id, label) in zip(names, read.labels.items(), strict=True):
+        if not label:
+            raise InputError(
+                f"{read.places[id]}: the item {quoted(name)} has no cluster. Fill it in; an item "
+                "that is alone needs a label of its own."
+            )
+        truth[name] = f"{label} ({name})" if is_noise(label, distinct) else label
+    if any(is_noise(label, distinct) for label in distinct):
+        table.reading.remarks.append("each item labelled -1 is alone")
+    clusters = counted(len({*truth.values()}), "true cluster")
+    table.say(f"{read.found}; {clusters} of {counted(len(truth), 'item')}", read.used)
     return truth
-
-
-def _by_item(record: Record) -> list[Record]:
-    """A JSON object that maps ids to clusters is a row for each."""
-    if not _KNOWN_KEYS.isdisjoint(map(key, record)):
-        return [record]
-    return [{"item": item, "cluster": cluster} for item, cluster in record.items()]
-
-
-def _is_header(cells: Sequence[str]) -> bool:
-    keys = {*map(key, cells)}
-    return all(keys.intersection(map(key, names)) for names in (_ITEM_NAMES, _CLUSTER_NAMES))
-
-
-def _columns(table: Table) -> tuple[IdColumn, int]:
-    if is_clusters_file(table.header):
-        return IdColumn(0), 1
-    item, cluster = table.find(_ITEM_NAMES), table.find(_CLUSTER_NAMES)
-    others = [at for at, name in enumerate(table.header) if name and at not in (item, cluster)]
-    # Of two columns, one known name settles both.
-    if len(others) == 1 and item is None:
-        item = others[0]
-    elif len(others) == 1 and cluster is None:
-        cluster = others[0]
-    if item is None or cluster is None:
-        missing = 'column "item"' if item is None else 'column "cluster"'
-        raise table.lacks(missing, "A truth has the header item,cluster and a row for each item.")
-    return id_column(table, item), cluster

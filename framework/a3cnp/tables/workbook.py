@@ -1,55 +1,146 @@
-"""Excel workbooks."""
+"""Reading Excel workbooks: which sheets hold the table, and what their cells show."""
 
-import datetime
+import re
 import warnings
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+import zipfile
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
-from a3cnp.errors import InputError
-from a3cnp.tables.cells import CELL_TOO_LONG, MAX_CELL, key, quoted
-from a3cnp.tables.sheet import TOP_ROWS, HeaderTest, Row, Sheet, is_empty, named_header
+from a3cnp.errors import InputError, log, some, suggest
+from a3cnp.tables.cells import CELL_TOO_LONG, MAX_CELL, MAX_ROW, as_text, key, listed, quoted
+from a3cnp.tables.header import find_header, named_header
+from a3cnp.tables.sheet import TOP_ROWS, Reading, Row, Sheet, is_empty
+
+_FORMULA_TAG = re.compile(rb"<(\w+:)?f[ >/]")
+
+
+class _Glance(NamedTuple):
+    """What the top of a sheet shows."""
+
+    title: str
+    is_named: bool
+    """Whether its header has the names that the reader is after."""
+    names: frozenset[str]
+    rows: int
+    cells: int
 
 
 @contextmanager
-def open_workbook(path: Path, file: BinaryIO, is_header: HeaderTest) -> Iterator[Sheet]:
+def open_workbook(reading: Reading, file: BinaryIO) -> Iterator[list[Sheet]]:
     import openpyxl
 
-    with warnings.catch_warnings():
+    path = reading.path
+    with ExitStack() as stack:
+        stack.enter_context(warnings.catch_warnings())
         # They are about styles and extensions, which are not read.
         warnings.filterwarnings("ignore", module="openpyxl")
+
+        def load(*, values: bool) -> Any:
+            book = openpyxl.load_workbook(file, read_only=True, data_only=values)
+            return stack.enter_context(closing(book))
+
         with _damage_reported(path):
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-        with closing(book):
-            visible = [page for page in book.worksheets if page.sheet_state == "visible"]
-            if not visible:
-                raise InputError(f"{path} has no visible sheet. Unhide the one with the table.")
-            page = _choose(path, visible, is_header)
-            place = f"{path}, sheet {quoted(page.title)}" if len(visible) > 1 else str(path)
-            yield Sheet(place, _rows(path, page))
+            # openpyxl gives either formulas or their values, so telling that a value is missing
+            # takes both.
+            formulas = load(values=False) if _scan_for_formulas(path, file) else None
+            book = load(values=True)
+        sheets = []
+        for title in _choose(reading, book.worksheets):
+            place = f"{path}, sheet {quoted(title)}" if len(book.worksheets) > 1 else str(path)
+            if formulas is not None:
+                _warn_of_missing_values(place, book[title], formulas[title])
+            sheets.append(Sheet(place, _rows(path, book[title])))
+        yield sheets
 
 
-def _choose(path: Path, pages: list[Any], is_header: HeaderTest) -> Any:
-    """The first sheet with the header, or else the fullest."""
-    tops = [list(islice(_rows(path, page), TOP_ROWS)) for page in pages]
-    headed = [
-        (page, {*map(key, top[at][1])} - {""})
-        for page, top in zip(pages, tops, strict=True)
-        if (at := named_header(top, is_header)) is not None
-    ]
-    if not headed:
-        sizes = [sum(bool(cell) for _, cells in top for cell in cells) for top in tops]
-        return pages[sizes.index(max(sizes))]
-    (first, header), *others = headed
-    for other, other_header in others:
-        if other_header == header:
-            raise InputError(
-                f"{path}: the sheets {quoted(first.title)} and {quoted(other.title)} have the "
-                "same columns. Put all the rows on one sheet, or hide the sheet that is not meant."
-            )
-    return first
+def _scan_for_formulas(path: Path, file: BinaryIO) -> bool:
+    """Whether there are any. On the way, refuses a text so long that loading it might fail."""
+    found = False
+    with zipfile.ZipFile(file) as archive:
+        for name in archive.namelist():
+            if "worksheets/" not in name and "sharedStrings" not in name:
+                continue
+            with archive.open(name) as part:
+                untagged, tail = 0, b""
+                for chunk in iter(partial(part.read, 1 << 18), b""):
+                    untagged = 0 if b"<" in chunk else untagged + len(chunk)
+                    if untagged > MAX_ROW:
+                        raise InputError(f"{path}: {CELL_TOO_LONG}.")
+                    found = found or bool(_FORMULA_TAG.search(tail + chunk))
+                    tail = chunk[-16:]  # A tag may lie across two chunks.
+    return found
+
+
+def _choose(reading: Reading, pages: Sequence[Any]) -> list[str]:
+    """The titles of the sheets to read."""
+    visible = [page for page in pages if page.sheet_state == "visible"]
+    if not visible:
+        raise InputError(f"{reading.path} has no visible sheet. Unhide the one with the table.")
+    glances = {page.title: glance for page in pages if (glance := _glance(reading, page))}
+    if reading.form.sheets and len(pages) > 1:
+        chosen = [*dict.fromkeys(_named(reading, pages, name) for name in reading.form.sheets)]
+    else:
+        shown = [glances[page.title] for page in visible if page.title in glances]
+        chosen = _by_evidence(reading, shown) if shown else [visible[0].title]
+    if others := [title for title in glances if title not in chosen]:
+        reading.remarks.append(f"from the sheet {listed(chosen)}, and not {listed(others)}")
+    return chosen
+
+
+def _named(reading: Reading, pages: Sequence[Any], name: str) -> str:
+    titles: list[str] = [page.title for page in pages]
+    for title in titles:
+        if title.casefold().strip() == name.casefold().strip():
+            return title
+    raise InputError(f"{reading.path} has no sheet {quoted(name)}. {suggest(name, titles)}")
+
+
+def _glance(reading: Reading, page: Any) -> _Glance | None:
+    wanted = reading.wanted
+    if not (top := list(islice(_rows(reading.path, page), TOP_ROWS))):
+        return None
+    at = find_header(top, wanted.is_header, telling=wanted.telling)
+    return _Glance(
+        page.title,
+        is_named=named_header(top[at : at + 1], wanted.is_header) is not None,
+        names=frozenset(map(key, top[at][1])) - {""},
+        rows=len(top) - at - 1,
+        cells=sum(bool(cell) for _, cells in top[at:] for cell in cells),
+    )
+
+
+def _by_evidence(reading: Reading, glances: Sequence[_Glance]) -> list[str]:
+    """The sheet with the wanted header, or else the fullest, if no other could be meant too."""
+    named = [glance for glance in glances if glance.is_named]
+    if named and reading.wanted.every_sheet:
+        return [glance.title for glance in named]
+    best = max(named or glances, key=lambda glance: (glance.rows > 0, glance.cells))
+
+    def is_rival(other: _Glance) -> bool:
+        if other.names == best.names and best.rows == 0:
+            return True
+        alike = 2 * len(other.names & best.names) > min(len(other.names), len(best.names))
+        # Any table may be the items. A page of notes is narrower, or much the smaller.
+        as_full = len(other.names) > 1 and 2 * other.cells > best.cells
+        could_be_items = as_full and not reading.wanted.telling and not best.is_named
+        return other.rows > 0 and (other.is_named or alike or could_be_items)
+
+    rivals = [glance for glance in glances if glance is best or is_rival(glance)]
+    if len(rivals) == 1:
+        return [best.title]
+    titles = [glance.title for glance in rivals]
+    same = all(glance.names == best.names for glance in rivals)
+    raise InputError(
+        f"{reading.path}: the sheets {listed(titles)} "
+        f"{'have the same columns' if same else 'could each hold the table'}. "
+        "Put all the rows on one sheet and hide the others"
+        f"{reading.form.or_set('sheet', titles, 'with those that are meant')}."
+    )
 
 
 def _rows(path: Path, page: Any) -> Iterator[Row]:
@@ -65,29 +156,47 @@ def _rows(path: Path, page: Any) -> Iterator[Row]:
 
 
 def _text(cell: Any) -> str:
-    match value := cell.value:
-        case None:
-            return ""
-        case bool():
-            return str(value).lower()
-        case int() | float() if value % 1 == 0 and abs(value) < 1e18:
-            # A format of 000 shows 7 as 007, and the id is what the user sees.
-            digits = len(cell.number_format) if set(cell.number_format) == {"0"} else 0
-            return str(int(value)).zfill(digits)
-        case datetime.datetime() if value.time() == datetime.time():
-            return value.date().isoformat()
-        case _:
-            return str(value)
+    text = as_text(cell.value)
+    # A format of 000 shows 7 as 007, and the id is what the user sees.
+    if cell.data_type == "n" and text.lstrip("-").isdecimal() and set(cell.number_format) == {"0"}:
+        return text.zfill(len(cell.number_format))
+    return text
+
+
+def _warn_of_missing_values(place: str, values: Any, formulas: Any) -> None:
+    """Only a spreadsheet program works formulas out. Libraries save no value, or a zero."""
+    missing: Counter[str] = Counter()
+    zeros: Counter[str] = Counter()
+    worked_out = False
+    values.reset_dimensions()
+    formulas.reset_dimensions()
+    with _damage_reported(place):
+        for saved_row, typed_row in zip(values.iter_rows(), formulas.iter_rows(), strict=True):
+            for saved, typed in zip(saved_row, typed_row, strict=True):
+                if typed.data_type != "f":
+                    continue
+                if saved.data_type == "n" and not saved.value:
+                    (missing if saved.value is None else zeros)[typed.column_letter] += 1
+                else:
+                    worked_out = True
+    if not worked_out and zeros.total() > 1:
+        missing += zeros
+    if missing:
+        log.warning(
+            "%s: the formulas in column %s have no saved values, so those cells (%s) read as "
+            "empty or 0. Open the workbook in a spreadsheet program and save it again.",
+            *(place, some([*missing]), f"{missing.total():,}"),
+        )
 
 
 @contextmanager
-def _damage_reported(path: Path) -> Iterator[None]:
+def _damage_reported(place: Path | str) -> Iterator[None]:
     try:
         yield
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets through whatever zipfile and its parsers raise.
         raise InputError(
-            f"{path} is a damaged workbook, or a zip file of another kind. "
+            f"{place} is a damaged workbook, or a zip file of another kind. "
             "Save the table again as xlsx or CSV."
         ) from error

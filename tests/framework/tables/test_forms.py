@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from a3cnp import InputError, tables
 from a3cnp.roles import Items
 from a3cnp.tables.candidates import read_candidates
-from a3cnp.tables.json_stream import JsonStream
+from a3cnp.tables.json_text import JsonText
 from tests.framework.tables.saving import WAYS, answers_in, complaint, save, workbook
 
 IDS = ("007", "7", "NA", 'Café "Mill", 2; €')
@@ -108,8 +108,8 @@ _json = st.recursive(
 
 @given(st.lists(_json, max_size=5), st.sampled_from([None, 1]))
 def test_streamed_json_is_the_whole_document_wherever_it_is_cut(entries, indent):
-    stream = JsonStream("a.json", _Trickle(json.dumps(entries, indent=indent)))
-    assert [entry for _, entry in stream] == entries
+    stream = JsonText("a.json", _Trickle(json.dumps(entries, indent=indent)))
+    assert [*stream.values("item")] == entries
 
 
 @pytest.mark.parametrize(
