@@ -6,7 +6,8 @@ The invariant: `tidy(guard(text)) == text`, and no spreadsheet takes `guard(text
 import datetime
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -50,6 +51,19 @@ def key(name: str) -> str:
 def words(name: str) -> list[str]:
     """The words of a header: `Input.imageUrl2` is input, image, url and 2."""
     return [word.casefold() for word in _WORD.findall(name)]
+
+
+def distinct_names(names: Sequence[str]) -> tuple[str, ...]:
+    """The names, with a number after each one that repeats another."""
+    taken: dict[str, None] = {}
+    tries: Counter[str] = Counter()
+    for name in names:
+        distinct = name
+        while distinct in taken:
+            tries[name] += 1
+            distinct = f"{name} ({tries[name] + 1})"
+        taken[distinct] = None
+    return tuple(taken)
 
 
 def quoted(text: str) -> str:

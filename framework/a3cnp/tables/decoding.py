@@ -84,7 +84,7 @@ def _encoding(reading: Reading, file: BinaryIO, start: bytes) -> str:
     sample = [*islice(_accented_words(file), _ENOUGH_WORDS)]
     odd = sum(not _could_be_western(word) for word in sample)
     if odd > _MOST_ODD * len(sample) or any(map(_NEVER_WESTERN.search, _chunks(file))):
-        example = '(or "gbk", "cp1250", "cp1251", "mac_roman": whichever it is in)'
+        example = 'or whichever it is in, such as "gbk", "cp1250", "cp1251" or "mac_roman"'
         raise InputError(
             f"{reading.path}, line {line:,}: the text is not valid UTF-8 or Windows-1252; it is in "
             'another encoding, or a mix of two. Save it as UTF-8 ("CSV UTF-8" in Excel)'

@@ -116,9 +116,9 @@ def _rows(reading: Reading, text: TextIO, separator: str) -> Iterator[Row]:
             taken.append(line)
             yield line
 
-    quoting = csv.QUOTE_NONE if form.quotes is False else csv.QUOTE_MINIMAL
+    mark = None if form.quotes is False else '"'
     reader = csv.reader(
-        lines(), delimiter=separator, skipinitialspace=True, strict=True, quoting=quoting
+        lines(), delimiter=separator, skipinitialspace=True, strict=True, quotechar=mark
     )
     as_text = form.or_set("quotes", False, "if quotation marks are ordinary text")
     while True:

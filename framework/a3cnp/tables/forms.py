@@ -113,4 +113,4 @@ class FlagsForm(ItemsForm):
         else:
             values = value if isinstance(value, list) else [value]
             written = " ".join(f"--{flag} {shlex.quote(str(one))}" for one in values)
-        return f"{written} (items.{name})"
+        return f"items.{name} with {written}"

@@ -1,6 +1,5 @@
 """Items from one table, from several, or from a folder of images."""
 
-from collections import Counter
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from pathlib import Path
@@ -10,7 +9,7 @@ import attrs
 
 from a3cnp.errors import InputError, log
 from a3cnp.model.items import Items
-from a3cnp.tables.cells import counted, key, listed, tidy, words
+from a3cnp.tables.cells import counted, distinct_names, key, listed, tidy, words
 from a3cnp.tables.forms import ItemsForm
 from a3cnp.tables.ids import ID_NAMES, IdColumn, id_column, is_clusters_file, item_rows
 from a3cnp.tables.images import read_images
@@ -66,7 +65,7 @@ def joined(paths: Sequence[Path], tables: Sequence[Items]) -> Items:
     if len(tables) == 1:
         return tables[0]
     names = _table_names(paths)
-    labels = [_distinct([key(name) or name for name in table.columns]) for table in tables]
+    labels = [distinct_names([key(name) or name for name in table.columns]) for table in tables]
     columns: dict[str, str] = {}
     for table, own in zip(tables, labels, strict=True):
         columns |= {a: b for a, b in zip(own, table.columns, strict=True) if a not in columns}
@@ -84,7 +83,7 @@ def joined(paths: Sequence[Path], tables: Sequence[Items]) -> Items:
     named = [*zip(names, tables, strict=True)]
     items = Items(
         tuple(f"{name}:{id}" for name, table in named for id in table.names),
-        _distinct([*columns.values()]),
+        distinct_names([*columns.values()]),
         tuple(rows) if columns else (),
         sources=tuple(at for at, table in enumerate(tables) for _ in table.ids),
         numbered=any(table.numbered for table in tables),
@@ -160,7 +159,7 @@ def _items(
     ]
     return Items(
         tuple(ids),
-        _distinct([header[at] or f"column {at + 1}" for at in kept]),
+        distinct_names([header[at] or f"column {at + 1}" for at in kept]),
         tuple(tuple(row[at] for at in kept) for row in rows) if kept else (),
         numbered=id_at is None,
     )
@@ -213,15 +212,3 @@ def _likely_ids(header: Sequence[str], rows: Sequence[Sequence[str]]) -> int | N
         likely.append(0)
     distinct = (at for at in likely if len({row[at] for row in rows} - {""}) == len(rows))
     return next(distinct, None)
-
-
-def _distinct(names: Sequence[str]) -> tuple[str, ...]:
-    taken: dict[str, None] = {}
-    tries: Counter[str] = Counter()
-    for name in names:
-        distinct = name
-        while distinct in taken:
-            tries[name] += 1
-            distinct = f"{name} ({tries[name] + 1})"
-        taken[distinct] = None
-    return tuple(taken)

@@ -48,7 +48,12 @@ def open_log(path: Path, form: LogForm, *, every_sheet: bool = False) -> Iterato
         every_sheet=every_sheet,
     )
     with open_table(path, wanted, form) as table:
-        yield exports.zingg_pairs(table) if exports.is_zingg(table.header) else table
+        yield as_log(table)
+
+
+def as_log(table: Table) -> Table:
+    """The table with one row for each answer."""
+    return exports.zingg_pairs(table) if exports.is_zingg(table.header) else table
 
 
 def _is_header(form: LogForm, cells: Sequence[str]) -> bool:
@@ -209,7 +214,9 @@ class LogColumns:
             return []
         if _PRODIGY_KEYS.intersection(self._table.header):
             return []
-        decided = {word: it for word, it in self._meanings.items() if it is not Meaning.UNSURE}
+        decided: dict[str, Meaning] = {
+            word: it for word, it in self._meanings.items() if it is not Meaning.UNSURE
+        }
         spelled_out = {word: it for word, it in decided.items() if not word.isdecimal()}
         taken = {*self.needed, self.judge}
         taken.update(at for mates in mated_columns(self._table.header) for at in mates[:2])

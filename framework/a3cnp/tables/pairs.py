@@ -11,7 +11,6 @@ from typing import Literal
 
 import numpy as np
 
-from a3cnp.errors import InputError
 from a3cnp.model.arrays import Ints
 from a3cnp.model.items import Items
 from a3cnp.tables.cells import key, quoted, tidy, words
@@ -149,8 +148,8 @@ class PairIds:
         if self._table.reading.form.section is None:
             return 1  # Pins and candidates name the items, and those are one table.
         shared = [*self._numbers][next(iter(mates))].name
-        raise InputError(
-            f"{self._table.header_place}: the id {quoted(shared)} is under both "
+        raise self._table.header_error(
+            f"the id {quoted(shared)} is under both "
             f"{' and '.join(map(quoted, self._titles))}, and may be one item or rows of two "
             'tables. Set log.tables = 1 or log.tables = 2, or name them: ["crm", "web"].'
         )

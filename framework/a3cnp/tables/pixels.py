@@ -53,10 +53,10 @@ def image_fault(path: Path) -> str | None:
 
 
 def _reason(error: Exception) -> str:
-    from PIL import Image
+    from PIL import Image, UnidentifiedImageError
 
-    if isinstance(error, Image.UnidentifiedImageError):
-        return "it is not an image"
+    if isinstance(error, UnidentifiedImageError | SyntaxError):
+        return "it is damaged, or not an image"
     if isinstance(error, Image.DecompressionBombError):
         return "it has too many pixels"
     if "truncated" in str(error).lower():
@@ -73,8 +73,8 @@ def _opened(path: Path, side: int) -> "Image":
     # Image.open refuses a large image by its full size. A JPEG decodes at down to an eighth of
     # its width, so it is held to the same limit after that reduction.
     image = JpegImagePlugin.JpegImageFile(path) if is_jpeg else Image.open(path)
-    longest = max(image.size)
-    image.draft(None, tuple(max(length * side // longest, 1) for length in image.size))
+    width, height = (max(length * side // max(image.size), 1) for length in image.size)
+    image.draft(None, (width, height))
     if Image.MAX_IMAGE_PIXELS and image.width * image.height > 2 * Image.MAX_IMAGE_PIXELS:
         image.close()
         raise Image.DecompressionBombError

@@ -23,7 +23,7 @@ class Place(NamedTuple):
     row: int
 
     def __str__(self) -> str:
-        return f"{self.sheet}, {self.unit} {self.row:,}" if self.row else self.sheet
+        return f"{self.sheet}, {self.unit} {self.row:,}"
 
 
 class _Part(NamedTuple):
@@ -100,7 +100,8 @@ class Table:
         return self.header_error(f"the header has no {what}, only {names}. {advice}")
 
     def header_error(self, message: str) -> InputError:
-        return InputError(f"{self.header_place}: {message}")
+        place = self.header_place
+        return InputError(f"{place if place.row else place.sheet}: {message}")
 
     def error(self, message: str) -> InputError:
         """An error in the current row, which names a likelier cause if it sees one."""

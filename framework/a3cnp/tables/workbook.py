@@ -5,7 +5,7 @@ import warnings
 import zipfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -56,6 +56,15 @@ def open_workbook(reading: Reading, file: BinaryIO) -> Iterator[list[Sheet]]:
                 _warn_of_missing_values(place, book[title], formulas[title])
             sheets.append(Sheet(place, _rows(path, book[title])))
         yield sheets
+
+
+def sheet_titles(path: Path) -> list[str]:
+    """Nothing, if the file is not a workbook."""
+    import openpyxl
+
+    with suppress(InputError), _damage_reported(path), path.open("rb") as file:
+        return list(openpyxl.load_workbook(file, read_only=True).sheetnames)
+    return []
 
 
 def _scan_for_formulas(path: Path, file: BinaryIO) -> bool:
