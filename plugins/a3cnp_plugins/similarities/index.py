@@ -1,0 +1,180 @@
+"""The index that every built-in similarity returns, given its own way to compare contents.
+
+Items with identical content are compared only once. The distinct contents are numbered in an order
+that depends on the contents alone, and copies are ordered by their ids, so shuffling the rows of a
+table changes nothing.
+
+Each item's nearest neighbours alone would leave a large cluster in pieces, since a few close
+variants use up each other's places. So the candidates are `count` maximum spanning forests, each
+from what the earlier ones left (Nagamochi and Ibaraki's sparse certificate). That keeps every
+item's `count` best pairs, and spends what is left of `count` pairs an item on bridges.
+"""
+
+import zlib
+from collections.abc import Callable
+from functools import partial
+from typing import Protocol
+
+import attrs
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import minimum_spanning_tree
+
+from a3cnp.roles import Candidates, Floats, Ints, Items, Workspace
+from a3cnp_plugins.similarities.pairs import Pairs, Singles, distinct, places, spans
+
+MOST_SPARE = 30
+"""How many neighbours beyond `count` each content offers the forests, to find bridges among."""
+SPARE_PAIRS = 200_000
+"""The spare neighbours of all contents together: scoring this many takes about a second at most."""
+BLOCK_PAIRS = 10_000
+"""The pairs in a block. Even of long records, this many need only about a hundred megabytes."""
+
+
+class Comparison(Protocol):
+    """How distinct contents are compared. All pairs here are pairs of their numbers."""
+
+    @property
+    def feature_names(self) -> tuple[str, ...]: ...
+
+    def neighbours(self, count: int, workspace: Workspace) -> Pairs:
+        """About `count` likely matches for each content, in any order and with repeats."""
+
+    def score(self, left: Ints, right: Ints) -> Singles: ...
+
+    def features(self, left: Ints, right: Ints) -> Singles: ...
+
+
+@attrs.frozen(eq=False)
+class Contents:
+    """The items' distinct contents. Where tables are linked, each table has its own."""
+
+    copies: Ints
+    """For each item, a label that it shares with identical items in any table."""
+    of_item: Ints
+    order: Ints
+    """The items, by content and then by id."""
+    counts: Ints
+    """How many items have each content."""
+    tables: Ints | None
+    """Each content's table, if two from one table cannot match."""
+
+    @classmethod
+    def of(cls, items: Items, copies: Ints, workspace: Workspace) -> "Contents":
+        """`copies` must number the contents 0, 1, 2… in an order of their own."""
+        linked = len(items.sources) > 0 and not workspace.duplicates_within
+        sources = np.asarray(items.sources, np.int64) if linked else np.zeros_like(copies)
+        _, of_item, counts = np.unique(
+            copies << 32 | sources, return_inverse=True, return_counts=True
+        )
+        # Ids often follow the true clusters, so it is their checksums that put copies in order.
+        checksums = np.zeros(len(items), np.int64)
+        copied = np.flatnonzero(counts[of_item] > 1).tolist()
+        checksums[copied] = [zlib.crc32(items.names[it].encode(errors="replace")) for it in copied]
+        order = np.argsort(of_item << 32 | checksums, kind="stable")
+        tables = sources[order[np.cumsum(counts) - counts]] if linked else None
+        return cls(copies, of_item, order, counts, tables)
+
+    @property
+    def examples(self) -> Ints:
+        """An item of each content."""
+        return self.order[np.cumsum(self.counts) - self.counts]
+
+
+@attrs.frozen(eq=False)
+class ContentIndex:
+    contents: Contents
+    comparison: Comparison
+    workspace: Workspace
+
+    @property
+    def feature_names(self) -> tuple[str, ...]:
+        return self.comparison.feature_names
+
+    @property
+    def copies(self) -> Ints:
+        return self.contents.copies
+
+    def score(self, left: Ints, right: Ints) -> Floats:
+        pairs = self.contents.of_item[left], self.contents.of_item[right]
+        found = for_pairs(self.comparison.score, pairs, self.workspace, "Ranking look-alikes")
+        # Single precision leaves noise in the last digits, which would rank exact copies.
+        return found.astype(np.float64).round(5)
+
+    def features(self, left: Ints, right: Ints) -> Singles:
+        pairs = self.contents.of_item[left], self.contents.of_item[right]
+        return for_pairs(self.comparison.features, pairs, self.workspace, "Comparing look-alikes")
+
+    def nearest(self, count: int) -> Candidates:
+        order = self.contents.order
+        if len(order) < 2:
+            return Candidates(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
+        count = min(count, len(order) - 1)
+        spare = min(MOST_SPARE, SPARE_PAIRS // len(self.contents.counts))
+        alike = distinct([self.comparison.neighbours(count + spare, self.workspace)])
+        left, right = self._shortlist(alike, count)
+        score = self.score(order[left], order[right])
+        kept = _forests(left, right, score, len(order), count)
+        left, right = order[left[kept]], order[right[kept]]
+        return Candidates(np.minimum(left, right), np.maximum(left, right), score[kept])
+
+    def _shortlist(self, alike: Pairs, count: int) -> Pairs:
+        """Pairs of items, by their places in `order`, for the forests to choose from."""
+        counts, size = self.contents.counts, len(self.contents.order)
+        first = np.cumsum(counts) - counts
+        # Copies take turns, so that no one item stands for all that share its content.
+        fewer, more = np.sort([counts[end] for end in alike], axis=0)
+        turns = np.maximum(fewer, np.minimum(more, count))
+        turn = places(turns)
+        one, other = (np.repeat(end, turns) for end in alike)
+        parts = [(first[one] + turn % counts[one], first[other] + turn % counts[other])]
+
+        # Pairing an item with the next few links it to its copies, and gives an item that
+        # resembles nothing some pairs all the same.
+        found = np.bincount(np.concatenate(alike), minlength=len(counts))
+        wanting = np.flatnonzero(np.repeat((counts > 1) | (found < count), counts))
+        if self.contents.tables is None:
+            parts += [(wanting, (wanting + step) % size) for step in range(1, count + 1)]
+            return distinct(parts)
+        tables = np.repeat(self.contents.tables, counts)
+        for table in np.unique(tables):
+            own, others = wanting[tables[wanting] == table], np.flatnonzero(tables != table)
+            start = np.searchsorted(others, own) + places(counts)[own]
+            steps = range(min(count, len(others)))
+            parts += [(own, others[(start + step) % len(others)]) for step in steps]
+        left, right = distinct(parts)
+        across = tables[left] != tables[right]
+        return left[across], right[across]
+
+
+def for_pairs(
+    compare: Callable[[Ints, Ints], Singles], pairs: Pairs, workspace: Workspace, step: str = ""
+) -> Singles:
+    """`compare` of any number of pairs, a block at a time."""
+    left, right = pairs
+    if len(left) <= BLOCK_PAIRS:
+        return compare(left, right)
+    blocks = [(left[span], right[span]) for span in spans(len(left), BLOCK_PAIRS)]
+    return np.concatenate(workspace.map(partial(_unpacked, compare), blocks, step))
+
+
+def _unpacked(compare: Callable[[Ints, Ints], Singles], pairs: Pairs) -> Singles:
+    return compare(*pairs)
+
+
+def _forests(left: Ints, right: Ints, score: Floats, size: int, count: int) -> Ints:
+    """Which pairs lie in the first `count` maximum spanning forests, best first.
+
+    The pairs come in the order of their left ends.
+    """
+    best_first = np.argsort(-score, kind="stable")
+    # With ranks for weights the forest is unique, and each weight names its pair.
+    rank = np.empty(len(left), np.int64)
+    rank[best_first] = np.arange(len(left))
+    taken = np.zeros(len(left), dtype=bool)
+    for _ in range(count):
+        free = np.flatnonzero(~taken[rank])
+        ends = left[free].astype(np.int32), right[free].astype(np.int32)
+        forest = minimum_spanning_tree(csr_array((rank[free] + 1.0, ends), shape=(size, size)))
+        taken[forest.data.astype(np.int64) - 1] = True
+    return best_first[taken]

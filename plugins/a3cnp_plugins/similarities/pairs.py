@@ -1,0 +1,75 @@
+"""Small operations on many pairs at once, for the searches to share."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from a3cnp.roles import Ints
+
+Singles: TypeAlias = NDArray[np.float32]
+Pairs: TypeAlias = tuple[Ints, Ints]
+"""The left and the right ends of some pairs."""
+
+
+def spans(size: int, step: int) -> list[slice]:
+    """The numbers below `size` in blocks of `step`."""
+    return [slice(start, min(start + step, size)) for start in range(0, size, step)]
+
+
+def joined(parts: list[Pairs]) -> Pairs:
+    nothing = np.empty(0, np.int64)
+    return (
+        np.concatenate([nothing, *(left for left, _ in parts)]),
+        np.concatenate([nothing, *(right for _, right in parts)]),
+    )
+
+
+def distinct(parts: list[Pairs]) -> Pairs:
+    """Each pair once, in order, with its lesser end on the left. Loops are dropped."""
+    keys = [np.minimum(left, right) << 32 | np.maximum(left, right) for left, right in parts]
+    # Sorting and comparing is several times quicker than `np.unique`, which hashes.
+    key = np.sort(np.concatenate([np.empty(0, np.int64), *keys]))
+    key = key[np.diff(key, prepend=-1) != 0]
+    left, right = key >> 32, key & 0xFFFFFFFF
+    return left[left != right], right[left != right]
+
+
+def places(lengths: Ints) -> Ints:
+    """For runs of these lengths laid end to end, each element's place within its run."""
+    return np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+
+
+def best_in_rows(scores: Singles, count: int) -> Pairs:
+    """The rows and columns of the `count` highest scores in each row. Ties go to the left."""
+    if scores.shape[1] <= count:
+        rows, columns = np.nonzero(scores > -np.inf)
+        return rows, columns
+    # Which of several tied scores `argpartition` takes depends on the processor.
+    least = np.partition(scores, -count, axis=1)[:, -count, None]
+    rows, columns = np.nonzero(scores >= np.maximum(least, np.finfo(np.float32).min))
+    order = np.lexsort((-scores[rows, columns], rows))
+    kept = order[places(np.bincount(rows)) < count]
+    return rows[kept], columns[kept]
+
+
+def best_of_each(pairs: Pairs, score: Singles, count: int) -> Pairs:
+    """The pairs that are among the `count` best of either end. Scores lie between 0 and 1."""
+    ends = np.concatenate(pairs)
+    badness = np.tile(((1 - score.clip(0, 1)) * 0xFFFFFF).astype(np.int64), 2)
+    order = np.argsort(ends << 24 | badness, kind="stable")
+    kept = np.zeros(len(score), bool)
+    kept[order[places(np.bincount(ends)) < count] % max(len(score), 1)] = True
+    return pairs[0][kept], pairs[1][kept]
+
+
+def numbering(keys: NDArray[np.integer]) -> tuple[Ints, NDArray[np.int32]]:
+    """The distinct keys, which are below 2³¹, and each key's place among them.
+
+    It is `np.unique` with its inverse, but by a plain sort, which is several times quicker.
+    """
+    packed = np.sort(keys.astype(np.int64) << 32 | np.arange(len(keys)))
+    is_new = np.diff(packed >> 32, prepend=-1) != 0
+    numbers = np.empty(len(keys), np.int32)
+    numbers[packed & 0xFFFFFFFF] = np.cumsum(is_new, dtype=np.int32) - 1
+    return packed[is_new] >> 32, numbers

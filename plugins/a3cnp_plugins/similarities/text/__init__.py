@@ -1,0 +1,44 @@
+"""The similarity `text`."""
+
+import attrs
+import numpy as np
+
+from a3cnp import InputError
+from a3cnp.roles import Index, Items, Workspace, option
+from a3cnp_plugins.similarities.columns import chosen_columns
+
+
+@attrs.frozen
+class Text:
+    """Compares records column by column, as text in any script, numbers or dates.
+
+    It needs no field types and no blocking rules. Rare values count for more than common ones,
+    and boilerplate for little. The columns of linked tables are matched by their content.
+    """
+
+    columns: tuple[str, ...] = attrs.field(
+        default=(), metadata=option("The columns to compare; by default all.")
+    )
+
+    def index(self, items: Items, workspace: Workspace) -> Index:
+        from a3cnp_plugins.similarities.index import ContentIndex, Contents
+        from a3cnp_plugins.similarities.text.cells import aligned, read_columns, row_labels
+        from a3cnp_plugins.similarities.text.fields import Field
+        from a3cnp_plugins.similarities.text.records import Records
+
+        if items.images and not items.columns:
+            raise InputError(
+                'The similarity "text" compares records, and these items are images. '
+                'Set items.similarity to "pixels", "embedding" or "vectors".'
+            )
+        columns = read_columns(items, chosen_columns(items, self.columns))
+        if len(items.sources):
+            columns = aligned(columns, np.asarray(items.sources))
+        contents = Contents.of(items, row_labels(columns), workspace)
+        fields, examples = [], contents.examples
+        for number, column in enumerate(columns):
+            workspace.progress("Reading the columns", number, len(columns))
+            fields.append(Field.of(column, examples, number, workspace))
+        records = Records.of(fields, contents)
+        workspace.progress("Reading the columns", len(columns), len(columns))
+        return ContentIndex(contents, records, workspace)

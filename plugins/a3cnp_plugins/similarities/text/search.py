@@ -1,0 +1,104 @@
+"""Likely matches for each record, for a bounded amount of work on each.
+
+Two searches make up for each other. The first looks up a record's tokens in an inverted index,
+the rarest first, until its share of the work is spent (prefix filtering). On a small table that is
+nearly exhaustive. On a large one of names and dates no single token is rare, but a few together
+are. So the second search ranks all words at random, favouring the rare ones, sorts the records by
+their first few words, and pairs those that end up side by side; and it does so many times (an LSH
+forest on weighted bottom-k sketches). Records with most words in common soon meet.
+"""
+
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from a3cnp.roles import Ints, Workspace
+from a3cnp_plugins.similarities.pairs import Pairs, best_in_rows, distinct, joined, places, spans
+from a3cnp_plugins.similarities.text.sparse import only
+from a3cnp_plugins.similarities.text.tokens import scrambled
+
+SEARCH_WORK = 20_000_000
+"""The entries of the inverted index that a whole search may visit, in about a second."""
+LEAST_WORK = 2
+"""The entries that a record may visit for each of its tokens, however large the table."""
+BLOCK_WORK = 4_000_000
+"""The visits in a block, each of which may take some twenty bytes."""
+SORTS = 24
+"""Records that share half their words meet in a sort with a chance of about ¼, so they miss all
+of these once in a thousand times."""
+SKETCH_WORDS = 16
+"""How many of a record's rarest words the sorts use."""
+KEY_WORDS = 4
+"""How many words make a sort's key, with 16 bits for each."""
+
+
+def by_rare_tokens(
+    vectors: csr_array, count: int, tables: Ints | None, workspace: Workspace
+) -> Pairs:
+    """For each record, the `count` others that share the most of its rare tokens.
+
+    The tokens must be numbered from the rarest to the most common.
+    """
+    size = vectors.shape[0]
+    work = max(SEARCH_WORK, LEAST_WORK * vectors.nnz) // size + 1
+    frequency = np.bincount(vectors.indices, minlength=vectors.shape[1])
+    # No record can afford a token that is more common than this.
+    vectors = only(vectors, vectors.indices < np.searchsorted(frequency, work, "right"))
+    search = partial(_look_up, vectors.T.tocsr(), tables, count, work)
+    blocks = [(it.start, vectors[it]) for it in spans(size, BLOCK_WORK // min(size, work) + 1)]
+    return joined(workspace.map(search, blocks, "Finding look-alikes"))
+
+
+def _look_up(
+    index: csr_array, tables: Ints | None, count: int, work: int, block: tuple[int, csr_array]
+) -> Pairs:
+    start, queries = block
+    costs = index.indptr[queries.indices + 1] - index.indptr[queries.indices]
+    spent = np.concatenate([[0], np.cumsum(costs, dtype=np.int64)])
+    spent = spent[1:] - np.repeat(spent[queries.indptr[:-1]], np.diff(queries.indptr))
+    shared = only(queries, spent <= work) @ index
+    lengths = np.diff(shared.indptr)
+    if tables is not None:
+        own = np.repeat(tables[start : start + len(lengths)], lengths)
+        shared.data[tables[shared.indices] == own] = -np.inf
+    scores = np.full((len(lengths), lengths.max()), -np.inf, np.float32)
+    scores[np.arange(scores.shape[1]) < lengths[:, None]] = shared.data
+    # A record finds itself too.
+    rows, at = best_in_rows(scores, count + (tables is None))
+    return rows + start, shared.indices[shared.indptr[rows] + at].astype(np.int64)
+
+
+def by_sorting(words: csr_array, tables: Ints | None, workspace: Workspace) -> Pairs:
+    """Pairs of records that stand side by side in some sort, and begin with the same words.
+
+    The words must be numbered from the rarest to the most common.
+    """
+    size, vocabulary = words.shape
+    lengths = np.diff(words.indptr)
+    width = np.clip(lengths.max(), KEY_WORDS, SKETCH_WORDS)
+    sketches = np.full((size, width), vocabulary, np.int32)
+    sketches[np.arange(width) < lengths[:, None]] = words.indices[places(lengths) < width]
+    frequency = np.bincount(words.indices, minlength=vocabulary)
+    weights = np.log((size + 1) / np.maximum(frequency, 1))
+    sort = partial(_side_by_side, sketches, weights, tables)
+    return distinct(workspace.map(sort, range(SORTS), "Sorting look-alikes together"))
+
+
+def _side_by_side(
+    sketches: NDArray[np.int32], weights: NDArray[np.float64], tables: Ints | None, seed: int
+) -> Pairs:
+    vocabulary = len(weights)
+    rank = np.full(vocabulary + 1, vocabulary, np.int32)
+    draws = np.random.default_rng(seed).exponential(size=vocabulary) / weights
+    rank[np.argsort(draws)] = np.arange(vocabulary)
+    first = np.sort(rank[sketches], axis=1)[:, :KEY_WORDS]
+    digits = (scrambled(np.arange(vocabulary + 1)) >> np.uint64(48)).astype(">u2")
+    key = np.ascontiguousarray(digits[first]).view(">u8").ravel().astype(np.uint64)
+    order = np.argsort(key, kind="stable")
+    left, right = order[:-1], order[1:]
+    kept = (first[left, :2] == first[right, :2]).all(axis=1) & (first[left, 0] < vocabulary)
+    if tables is not None:
+        kept &= tables[left] != tables[right]
+    return left[kept], right[kept]
