@@ -1,0 +1,151 @@
+"""Auditing a clustering, with a function as the judge."""
+
+import os
+from collections.abc import Hashable, Iterable, Mapping, Set
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from a3cnp.api.clustering import Folder
+from a3cnp.api.function import Function, Judge
+from a3cnp.config.settings import parse
+from a3cnp.config.strategy import Chosen
+from a3cnp.errors import InputError, log, some
+from a3cnp.model.items import Candidates, Items
+from a3cnp.model.partition import Partition
+from a3cnp.model.result import Result
+from a3cnp.running.audit import Terms, opened_audit
+from a3cnp.running.inputs import Given
+from a3cnp.running.runs import drive
+from a3cnp.tables import frames
+from a3cnp.tables.candidates import read_candidates
+
+
+def audit(
+    clusters: Result | Iterable[Iterable[Hashable]] | Mapping[Any, Hashable],
+    judge: Judge,
+    items: Any = None,
+    precision: float = 0.95,
+    recall: float = 0.9,
+    candidates: Any = None,
+    margin: int | None = None,
+    delta: float = 0.01,
+    independent: bool = False,
+    in_flight: int = 1,
+    budget: int | None = None,
+    seed: int = 0,
+    out: Folder = None,
+) -> Result:
+    """Prove that a clustering has this precision and recall, or that it has not.
+
+    `clusters` is a `Result`, lists of items, or a mapping from each item to its label. The judge
+    is called as in `cluster`, on random pairs; with a frame as `items`, it gets two rows. A target
+    of 0 is off. Recall is measured between the clusters that `candidates` link: pairs of items, a
+    frame or a file. Without them, that is between look-alike rows, or else between any two.
+
+    The status is `certified` or `refuted`. `result.audit` has the bounds, which hold however the
+    audit ends, and the errors found. With `out`, the same call resumes, also with other targets.
+    """
+    function = Function(judge, independent, in_flight, may_block=True)
+    groups = _groups(clusters)
+    if frames.is_frame(items):
+        listed = frames.frame_items(items)
+        rows = dict(zip(listed.ids, frames.frame_rows(items), strict=True))
+        function = attrs.evolve(function, judge=lambda left, right: judge(rows[left], rows[right]))
+    else:
+        listed = Items(tuple(_members(clusters, groups) if items is None else items))
+    given = Given(
+        items=listed,
+        clustering=_partition(groups, listed),
+        candidates=None if candidates is None else _candidates(candidates, listed),
+    )
+    config = parse({"delta": delta, "budget": budget, "seed": seed})
+    config = attrs.evolve(config, oracle=Chosen("function", function))
+    terms = Terms(precision=precision, recall=recall, margin=margin)
+    with opened_audit(config, terms, given, None if out is None else Path(out)) as engine:
+        drive(engine)
+    return engine.close().result
+
+
+def _groups(clusters: Any) -> list[list[Hashable]]:
+    if isinstance(clusters, Result):
+        return clusters.clusters
+    # A pandas Series is no Mapping, but has `items` as one does.
+    if hasattr(clusters, "items") and not frames.is_frame(clusters):
+        return _by_label(clusters.items())
+    if isinstance(clusters, Iterable) and not frames.is_frame(clusters):
+        groups = list(clusters)
+        if all(isinstance(it, Iterable) and not isinstance(it, str | bytes) for it in groups):
+            # A set's order differs from process to process, and a resumed audit needs one order.
+            return [sorted(it, key=repr) if isinstance(it, Set) else list(it) for it in groups]
+    raise InputError(
+        "clusters must be a Result, lists of items, or a mapping from each item to its label. "
+        "For labels in the items' order, pass dict(zip(items, labels))."
+    )
+
+
+def _by_label(labelled: Iterable[tuple[Hashable, Any]]) -> list[list[Hashable]]:
+    groups: dict[Hashable, list[Hashable]] = {}
+    for item, label in labelled:
+        if not isinstance(label, Hashable):
+            raise InputError(
+                f"clusters gives {item!r} the label {label!r}. Map each item to a name or a "
+                "number; or, for a mapping from labels to items, pass its values()."
+            )
+        groups.setdefault(object() if _is_no_label(label) else label, []).append(item)
+    return list(groups.values())
+
+
+def _is_no_label(label: Any) -> bool:
+    """None, NaN and pandas' NA; and -1, which is scikit-learn's word for an item on its own."""
+    return label is None or str(label) in ("nan", "<NA>", "-1", "-1.0")
+
+
+def _members(clusters: Any, groups: list[list[Hashable]]) -> Iterable[Hashable]:
+    """The items in the order that the user has them, which is that of `result.labels`."""
+    if hasattr(clusters, "items"):
+        return [item for item, _ in clusters.items()]
+    return [item for group in groups for item in group]
+
+
+def _partition(groups: list[list[Hashable]], items: Items) -> Partition:
+    labels = np.full(len(items), -1)
+    for label, group in enumerate(groups):
+        for item in group:
+            if labels[place := _position(item, items, "clusters")] >= 0:
+                raise InputError(f"clusters lists {item!r} twice. Give it one cluster.")
+            labels[place] = label
+    if len(alone := np.flatnonzero(labels < 0)):
+        labels[alone] = len(groups) + alone
+        names = some([items.names[item] for item in alone])
+        log.warning("clusters leaves out these items, so each counts as alone: %s.", names)
+    return Partition(labels)
+
+
+def _candidates(candidates: Any, items: Items) -> Candidates:
+    if isinstance(candidates, str | os.PathLike):
+        return read_candidates(Path(candidates), items)
+    if frames.is_frame(candidates):
+        return frames.frame_candidates(candidates, items)
+    pairs = set()
+    for pair in candidates:
+        # A third value is a score, for which an audit has no use.
+        if isinstance(pair, str) or not isinstance(pair, Iterable) or len(ends := [*pair][:2]) < 2:
+            raise InputError(f"candidates must be pairs of items, and {pair!r} is not one.")
+        left, right = sorted(_position(item, items, "candidates") for item in ends)
+        if left != right:
+            pairs.add((left, right))
+    columns = np.array(sorted(pairs), dtype=np.int64).reshape(-1, 2)
+    return Candidates(columns[:, 0], columns[:, 1])
+
+
+def _position(item: Any, items: Items, argument: str) -> int:
+    try:
+        return items.positions[item]
+    except (KeyError, TypeError):
+        raise InputError(
+            f"{argument} has {item!r}, which is not one of the items, such as "
+            f"{some([*map(repr, items.ids[:3])])}. Those of a frame are its index."
+        ) from None

@@ -1,0 +1,82 @@
+"""`a3cnp audit`."""
+
+from pathlib import Path
+
+import click
+
+from a3cnp.cli import options
+
+
+@click.command()
+@click.argument("config", type=options.PATH)
+@click.option(
+    "--clusters",
+    type=options.PATH,
+    required=True,
+    metavar="PATH",
+    help="An output folder, or any table of items and clusters.",
+)
+@click.option(
+    "--precision",
+    type=float,
+    default=0.95,
+    show_default=True,
+    help="The share of the joined pairs that must be right. 0 turns it off.",
+)
+@click.option(
+    "--recall",
+    type=float,
+    default=0.9,
+    show_default=True,
+    help="The share of the matching pairs that must be joined. 0 turns it off.",
+)
+@click.option(
+    "--margin",
+    type=int,
+    metavar="N",
+    help="How far objections must lead for a pair to count as an error. Unset: 3 for a crowd, "
+    "a second look for one person, and 1 for a judge who answers once.",
+)
+@options.settings
+@options.out
+@options.as_json
+def audit(
+    config: Path,
+    clusters: Path,
+    precision: float,
+    recall: float,
+    margin: int | None,
+    settings: tuple[str, ...],
+    out: Path | None,
+    as_json: bool,
+) -> None:
+    """Prove how good a clustering is, from a random sample.
+
+    The configuration gives the items and the judges, and its strategy plays no part. With --out,
+    the same command again resumes, also with other targets.
+    """
+    from a3cnp.cli.display import Display
+    from a3cnp.config.settings import load
+    from a3cnp.discovery.registry import Registry
+    from a3cnp.running.audit import Terms, audited_items, opened_audit
+    from a3cnp.running.inputs import Given
+    from a3cnp.running.runs import drive, output_folder
+    from a3cnp.tables.clusters import read_clusters
+
+    with Display(as_json) as display:
+        checked = load(config, [*settings, "strategy={}"], Registry([display]))
+        if out is None and output_folder(checked, None, config):
+            out = config.with_suffix(".audit")
+        display.folder, display.budget = out, checked.budget
+        items = audited_items(checked)
+        given = Given(items=items, clustering=read_clusters(clusters, items, checked.items))
+        terms = Terms(precision=precision, recall=recall, margin=margin)
+        with opened_audit(checked, terms, given, out, clusters) as engine:
+            try:
+                drive(engine)
+            except KeyboardInterrupt:
+                engine.close()
+                raise
+            except Exception:
+                display.silence()
+                raise
