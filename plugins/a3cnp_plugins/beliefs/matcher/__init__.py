@@ -1,0 +1,39 @@
+"""The beliefs `matcher`: a model of which pairs match, learned from the answers.
+
+Read on in `fit.py`, which names the steps.
+"""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, ClassVar
+
+import attrs
+
+from a3cnp.roles import Evidence, Problem
+
+if TYPE_CHECKING:
+    from a3cnp_plugins.beliefs.matcher.fit import Fit
+
+
+@attrs.frozen
+class Matcher:
+    """Learn from the answers which pairs match, to place the items that no one was asked about."""
+
+    takes_candidates: ClassVar[bool] = True
+    wants_candidates: ClassVar[int] = 10
+
+    def __call__(self, evidence: Evidence, problem: Problem, previous: object = None) -> "Fit":
+        from a3cnp_plugins.beliefs.matcher.memory import fitted
+
+        return fitted(evidence, problem)
+
+
+class ReadsMatcher:
+    """The traits of a plugin that works on these beliefs alone."""
+
+    takes_candidates: ClassVar[bool] = True
+    uses: ClassVar[Mapping[str, str]] = {"beliefs": "matcher"}
+
+    @staticmethod
+    def fit(evidence: Evidence, problem: Problem) -> "Fit":
+        beliefs = problem.beliefs if isinstance(problem.beliefs, Matcher) else Matcher()
+        return beliefs(evidence, problem)

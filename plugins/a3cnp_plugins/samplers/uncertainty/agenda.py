@@ -1,0 +1,142 @@
+"""The questions that one fit suggests, best first, less those that other questions make idle.
+
+A doubt's worth is its chance, times the square root of the pairs at stake, times the deviation of
+the model's opinion on it. The first two make the clustering better, and the third the model.
+
+A fit serves many questions, and their answers bear on each other. So each question claims what it
+is about: the two cores, and any small cluster or loose item. No other question may claim those
+while it is in flight. After a "different" that the fit expected, the items are free again, to be
+tried elsewhere. After any other answer they wait for the next fit.
+"""
+
+from collections import Counter
+from collections.abc import Hashable, Iterator
+
+import numpy as np
+
+from a3cnp.roles import Allowed, Pair
+from a3cnp_plugins.beliefs.matcher.fit import Fit
+
+_STAKE = 0.5
+"""A doubt's stake is its number of pairs to this power: halfway from counting items to pairs."""
+_CURIOSITY = 0.5
+_JITTER = 0.2
+"""The scale of the noise on the log of each worth, so that near ties are spread over the table."""
+_REPEAT = 0.5
+"""What a doubt is worth once it has an answer: a second that disagrees settles nothing."""
+_SMALL_CLUSTER = 3
+"""One answer may change all the doubts about a cluster of this size."""
+_SETTLED = 1e-3
+"""A doubt that has an answer and a smaller chance than this is not worth another."""
+
+
+class Agenda:
+    def __init__(self, fit: Fit, rng: np.random.Generator) -> None:
+        self._doubts = doubts = fit.survey.doubts
+        self._answers = answers = fit.answers
+        self._labels, self._sizes = fit.partition.labels, fit.partition.sizes
+        self._cores, self._touched = fit.clustering.units.cores, answers.touched
+        self._surprises = answers.surprises
+        pairs = answers.pairs
+        self._known = set(zip(pairs.left.tolist(), pairs.right.tolist(), strict=True))
+        self.surprises = set(
+            zip(
+                pairs.left[self._surprises].tolist(),
+                pairs.right[self._surprises].tolist(),
+                strict=True,
+            )
+        )
+        """The pairs whose answers the fit finds hard to believe."""
+
+        teaches = np.where(doubts.asked < 0, (1 + doubts.variance) ** _CURIOSITY, _REPEAT)
+        worth = np.minimum(doubts.chance, 0.5) * doubts.stake**_STAKE * teaches
+        worth *= np.exp(_JITTER * rng.gumbel(size=len(worth)))
+        order = np.argsort(-worth, kind="stable")
+        order = order[(doubts.asked < 0)[order] | (doubts.chance[order] > _SETTLED)]
+        self._waiting = dict.fromkeys(order.tolist())
+        self._taken: dict[Pair, int] = {}
+        self._claims: Counter[Hashable] = Counter()
+        self._held: dict[Pair, list[Hashable]] = {}
+        self._joined: dict[int, int] = {}
+        """Cores that answers since the fit have joined, as a forest."""
+        self._parted: set[frozenset[int]] = set()
+
+    def next(self, allowed: Allowed, *, crowded: bool) -> Pair | None:
+        """The best question. If `crowded`, it may be about items that another has claimed."""
+        for doubt in self._waiting:
+            for pair in self._pairs(doubt):
+                if pair in self._held or self._follows(pair):
+                    break
+                between, *items = self._subjects(pair)
+                if self._claims[between] or (not crowded and any(self._claims[it] for it in items)):
+                    break
+                if allowed(pair):
+                    del self._waiting[doubt]
+                    self._taken[pair] = doubt
+                    return pair
+        return None
+
+    def claim(self, pair: Pair) -> None:
+        """Note a question in flight."""
+        if pair not in self._held:
+            self._held[pair] = self._subjects(pair)
+            self._claims.update(self._held[pair])
+
+    def release(self, pair: Pair) -> None:
+        """Note that a question brought no answer. Its doubt comes up again, after the others."""
+        self._claims.subtract(self._held.pop(pair, ()))
+        if pair in self._taken:
+            self._waiting[self._taken.pop(pair)] = None
+
+    def settle(self, pair: Pair, same: bool) -> None:
+        """Note an answer that the fit has not seen."""
+        self.claim(pair)
+        one, other = map(self._core, pair)
+        if same and one != other:
+            self._joined[one] = other
+            self._parted = {frozenset(map(self._root, cores)) for cores in self._parted}
+        elif not same:
+            self._parted.add(frozenset((one, other)))
+            if self._labels[pair[0]] != self._labels[pair[1]]:
+                self._claims.subtract(self._held[pair][1:])
+                del self._held[pair][1:]
+
+    def _pairs(self, doubt: int) -> Iterator[Pair]:
+        """The pairs that would settle a doubt. Errors persist, so a new pair beats a repeat."""
+        asked, pairs = int(self._doubts.asked[doubt]), self._answers.pairs
+        again = []
+        if asked >= 0 and not pairs.pinned[asked]:
+            again.append((int(pairs.left[asked]), int(pairs.right[asked])))
+            if self._surprises[asked]:
+                yield again.pop()
+        for left, right in self._doubts.pairs[doubt].tolist():
+            if left != right and (left, right) not in self._known:
+                yield left, right
+        yield from again
+
+    def _follows(self, pair: Pair) -> bool:
+        """Whether the answers since the fit tell how this one would be answered."""
+        one, other = map(self._core, pair)
+        if one == other:
+            return bool(self._cores[pair[0]] != self._cores[pair[1]])
+        return frozenset((one, other)) in self._parted
+
+    def _subjects(self, pair: Pair) -> list[Hashable]:
+        clusters = [int(self._labels[item]) for item in pair]
+        apart = clusters[0] != clusters[1]
+        between = frozenset(clusters if apart else (int(self._cores[item]) for item in pair))
+        subjects: list[Hashable] = [(apart, between)]
+        for item, cluster in zip(pair, clusters, strict=True):
+            if self._sizes[cluster] <= _SMALL_CLUSTER:
+                subjects.append(("cluster", cluster))
+            elif not self._touched[item]:
+                subjects.append(("item", item))
+        return subjects
+
+    def _core(self, item: int) -> int:
+        return self._root(int(self._cores[item]))
+
+    def _root(self, core: int) -> int:
+        while core in self._joined:
+            core = self._joined[core]
+        return core
