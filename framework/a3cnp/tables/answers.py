@@ -1,6 +1,7 @@
 """A log of answers, whole or row by row."""
 
 import re
+import unicodedata
 from array import array
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -25,7 +26,7 @@ from a3cnp.tables.table import Table
 _UNSURE = "that are empty, unsure or skipped"
 _WITH_ITSELF = "that pair an item with itself"
 _SPOILED_ID = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!)|[0-9][.,][0-9]+E\+[0-9]+")
-_DRESSED_NUMBER = re.compile(r"[0-9]+\.0|[1-9][0-9]{0,2}([, ][0-9]{3})+")
+_DRESSED_NUMBER = re.compile(r"[0-9]+\.0|[1-9][0-9]{0,2}([, ][0-9]{3})+|[０-９]+")
 
 
 @attrs.frozen(eq=False)
@@ -149,7 +150,7 @@ class _Reader:
         pairs = np.asarray(self._pairs).reshape(-1, 2)
         same, judge = np.asarray(self._same), np.asarray(self._judge)
         positions: dict[str, int] = {}
-        names = self._ids.names(self._items, pairs[same == 0])
+        names = self._ids.names(self._items, pairs, same)
         position = [positions.setdefault(name, len(positions)) for name in names]
         left, right = np.array(position, dtype=np.int32)[pairs].T
         kept = left != right
@@ -211,7 +212,7 @@ def _notes_on_ids(names: Mapping[str, int]) -> list[str]:
     if spoiled := [name for name in names if _SPOILED_ID.fullmatch(name)]:
         notes.append(f"a spreadsheet seems to have spoiled some ids: {some(spoiled)}.")
     for name in filter(_DRESSED_NUMBER.fullmatch, names):
-        if (plain := re.sub(r"\.0+$|\D", "", name)) in names:
+        if (plain := unicodedata.normalize("NFKC", re.sub(r"\.0+$|\D", "", name))) in names:
             notes.append(
                 f"ids are text, so {quoted(name)} and {quoted(plain)} were read as two items. "
                 "If they are one, save the columns of ids as text."

@@ -11,7 +11,7 @@ import io
 import re
 from collections.abc import Iterator
 from functools import partial
-from itertools import islice, pairwise
+from itertools import islice
 from typing import BinaryIO, TextIO
 
 from a3cnp.errors import InputError
@@ -50,6 +50,7 @@ _ALPHABETS = [
         *("åäöæøéü", "áðéíóúýþæöø", "äöõüšž", "áéíóúýäôšž"),
     )
 ]
+_WORDS_OF_ACCENTS = ("äöüßåæø", "þðáéíóúæö", "çàôté«»“”")
 # A few odd words are typing slips. Central European text, the nearest to Western, has about twice
 # this share; and this many words measure a share to within a few percent.
 _MOST_ODD = 0.2
@@ -137,16 +138,19 @@ def _accented_words(file: BinaryIO) -> Iterator[str]:
 
 def _could_be_western(word: str) -> bool:
     """Whether signs stand where signs do, and the accents all belong to one language."""
-    letters = sum(map(str.isalpha, word))
-    if 0 < letters < len(word) > 2 and not any(map(str.isascii, word)):
-        return False
+    plain, letters = sum(map(str.isascii, word)), sum(map(str.isalpha, word))
     if letters == 0:
-        return len(set(word)) <= 2 or any(map(str.isascii, word))
+        return plain > 0 or len(set(word)) <= 2
+    # Words in other scripts come out as accents and signs, with hardly a plain letter.
+    if len(word) > 1 and 3 * plain < len(word):
+        return any({*word.lower()} <= {*alphabet} for alphabet in _WORDS_OF_ACCENTS)
     for part in _JOINING.split(word.lstrip(_OPENING).rstrip(_CLOSING)):
         accents = {char.lower() for char in part if not char.isascii()}
         if not any(accents <= alphabet for alphabet in _ALPHABETS):
             return False
-        if any(a.islower() and b.isupper() and not b.isascii() for a, b in pairwise(part)):
+        inner = {char for char in part[1:] if not char.isascii()}
+        # Icelandic has þ only at the start of a word. Further in, it is a Turkish ş.
+        if "þ" in inner or (any(map(str.isupper, inner)) and not part.replace("ß", "").isupper()):
             return False
     return True
 

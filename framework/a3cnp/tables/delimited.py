@@ -44,7 +44,10 @@ def open_delimited(reading: Reading, text: TextIO) -> Iterator[Sheet]:
             separator = separator or hint[1]
         else:
             text.seek(0)
-            separator = separator or _find_separator(reading, text.read(1 << 18))
+            start = text.read(1 << 18)
+            # One setting serves all the items' tables, and may be meant for another of them.
+            if separator is None or (separator != NO_SEPARATOR and separator not in start):
+                separator = _find_separator(reading, start)
             text.seek(0)
         separator = _NEVER_THERE if separator == NO_SEPARATOR else separator
         yield Sheet(str(reading.path), _rows(reading, text, separator), separator=separator)

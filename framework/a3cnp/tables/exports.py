@@ -32,6 +32,7 @@ _OPPOSITE_STEMS = (
     *("nomatch", "notmatch", "notsame", "notdup", "nondup"),
 )
 _DEDUPE_ANSWERS = {"match": "same", "distinct": "different", "uncertain": "unsure"}
+_TOOLS_KEYS = frozenset({"data", "accept", "_view_id", *_DEDUPE_ANSWERS})
 _ZINGG_ANSWERS = {"1": "same", "0": "different", "2": "unsure", "-1": ""}
 
 
@@ -43,7 +44,9 @@ class TaskRows:
 
     def __call__(self, task: Record) -> Iterator[Record]:
         annotations = task.get("annotations", task.get("completions"))
-        if isinstance(task.get("data"), dict) and isinstance(annotations, list):
+        if _TOOLS_KEYS.isdisjoint(task):
+            yield task
+        elif isinstance(task.get("data"), dict) and isinstance(annotations, list):
             yield from _label_studio_rows(task["data"], annotations)
         elif is_dedupe_training(task) and all(isinstance(one, list) for one in task.values()):
             yield from _dedupe_rows(task)

@@ -51,6 +51,15 @@ def find_header(top: Sequence[Row], is_header: HeaderTest, *, telling: bool) -> 
     return shaped
 
 
+def lone_header(top: Sequence[Row], is_header: HeaderTest) -> int | None:
+    """Where the header of a single column is; None if the first row may as well be a title."""
+    at = next((at for at, (_, [cell]) in enumerate(top) if not cell.startswith("# ")), 0)
+    if at or is_header(top[0][1]) or key(top[0][1][0]) in _USUAL_NAMES:
+        return at
+    gaps = [later - earlier > 1 for (earlier, _), (later, _) in pairwise(top)]
+    return None if gaps[:2] == [True, False] else 0
+
+
 def looks_like_a_record(cells: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
     """Whether a supposed header is one more record, by a vote of its columns."""
     names = [*map(tidy, cells)]
@@ -73,6 +82,8 @@ def _vote(name: str, values: Sequence[str]) -> int:
     if name in values:
         return 1
     if key(name) in _USUAL_NAMES or words(name)[-1:] in (["id"], ["name"]):
+        return -1
+    if _YEAR.fullmatch(name) and not any(map(_YEAR.fullmatch, values)):
         return -1
     shape, shapes = _shape(name), {*map(_shape, values)}
     if shape in shapes:

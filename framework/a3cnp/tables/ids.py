@@ -83,14 +83,11 @@ def side_column(table: Table, at: int) -> IdColumn:
     return IdColumn(at)
 
 
-def as_id(spelling: Spelling) -> Id:
-    return Id("", tidy(spelling)) if isinstance(spelling, str) else Id(*map(tidy, spelling))
-
-
 def read_id(table: Table, spelling: Spelling) -> Id:
-    if not (id := as_id(spelling)).name:
+    id = Id("", tidy(spelling)) if isinstance(spelling, str) else Id(*map(tidy, spelling))
+    if not id.name:
         raise table.error("an item's id is missing. Fill it in, or delete the row.")
-    return id
+    return Id("", id.name) if id.source and id.name.startswith(f"{id.source}:") else id
 
 
 def is_clusters_file(header: Sequence[str]) -> bool:

@@ -132,6 +132,10 @@ def _read_records(path: Path, form: ItemsForm, id: str | None) -> Records:
     ids = column.names(found) if column else [*map(str, found)]
     if column is None and id_at is not None:
         ids = [row[id_at] for row in rows]
+    if column and column.source is not None and ids != [name.name for name in found]:
+        table.reading.remarks.append(
+            f"each id begins with its {listed([table.header[column.source]])}"
+        )
     items = _items(table, ids, rows, id_at)
     if id_at is None:
         items = _numbered(items, places, table, form)

@@ -6,6 +6,8 @@ outline says where the rows are, so that they too can be streamed.
 """
 
 import math
+import pickle
+import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from typing import Any, TextIO, TypeAlias
@@ -22,6 +24,7 @@ _Entries: TypeAlias = Callable[[], Iterable[Any]]
 """Starts a pass over a table's entries."""
 
 _MAX_KEYS = 16_384  # As many columns as a spreadsheet has.
+_HELD_IN_MEMORY = 1 << 16  # Characters: small files never touch the disk.
 _OBJECT, _LIST = "start_map", "start_array"
 
 
@@ -89,17 +92,39 @@ def _sheet(
     if any(isinstance(first, list) for first in islice(entries(), 1)):
         return Sheet(place, filled(lists()), unit)
 
-    # Any object may bring a new key, so the header takes a pass of its own.
     names: Record = {}
-    for number, record in records():
-        names |= record
-        if len(names) > _MAX_KEYS:
-            raise InputError(
-                f"{place}, {unit} {number:,}: there are more than {_MAX_KEYS:,} different keys. "
-                "Give a list of objects, one for each row."
-            )
-    rows = ((number, cells(number, map(record.get, names))) for number, record in records())
-    return Sheet(place, filled(rows), unit, header=cells(1, names))
+
+    def rows() -> Iterator[Row]:
+        for number, record in records():
+            names.update(record)
+            if len(names) > _MAX_KEYS:
+                raise InputError(
+                    f"{place}, {unit} {number:,}: there are more than {_MAX_KEYS:,} different "
+                    "keys. Give a list of objects, one for each row."
+                )
+            yield number, cells(number, map(record.get, names))
+
+    # Any object may bring a new key, so the header is known only when all have been read.
+    stored = _set_aside(filled(rows()))
+    next(stored)
+    return Sheet(place, stored, unit, header=cells(1, names))
+
+
+def _set_aside(rows: Iterable[Row]) -> Iterator[Row]:
+    """A dummy row once all are stored, and then the rows. That is quicker than parsing twice."""
+    with tempfile.SpooledTemporaryFile(_HELD_IN_MEMORY) as store:
+        batch, size, batches = list[Row](), 0, 0
+        for row in rows:
+            batch.append(row)
+            size += sum(map(len, row[1]), len(row[1]))
+            if size > _HELD_IN_MEMORY:
+                pickle.dump(batch, store)
+                batch, size, batches = [], 0, batches + 1
+        yield 0, []
+        store.seek(0)
+        for _ in range(batches):
+            yield from pickle.load(store)
+        yield from batch
 
 
 def _outline(reading: Reading, source: JsonText) -> dict[str, _Member] | None:
@@ -161,7 +186,8 @@ def _tables(
         header = [*entries_of("columns")()]
         return {"": lambda: chain([header], entries_of("data")())}
     whole = reading.wanted.expands_whole
-    if whole and whole(kinds) and all(member.kind == _LIST for member in members):
+    is_wrapper = len(outline) == 1 and all(member.is_table for member in members)
+    if whole and whole(kinds) and {*kinds.values()} == {_LIST} and not is_wrapper:
         return None
     if lists := [name for name, member in outline.items() if member.is_table]:
         return {name: entries_of(name) for name in _choose(reading, lists)}

@@ -1,8 +1,9 @@
 """JSON text, streamed through ijson.
 
 ijson takes only strict JSON, says nothing of lines, and holds a string or a nesting of any size.
-So the text reaches it through a filter, which mends what Python and people commonly write (NaN, a
-raw tab in a string, a comma before a bracket), enforces the limits, and feeds a line at a time.
+So the text reaches it through a filter. This mends what programs and people commonly write (NaN,
+a raw tab in a string, a comma before a bracket, a code fence), enforces the limits, and feeds
+ijson a line at a time.
 """
 
 import json
@@ -21,12 +22,15 @@ from a3cnp.tables.cells import MAX_ROW, ROW_TOO_LONG
 MAX_DEPTH = 64
 """Ten times the depth of any labelling tool's export, and well within Python's recursion limit."""
 
-# Numbers that would come back spelled otherwise, and so change an id, are passed as strings.
+# Numbers that would come back spelled otherwise, and so change an id, are passed as strings. So
+# are long integers: at 4,300 digits, ijson 3.6 crashes the interpreter.
 _NOT_STRICT = re.compile(
-    r"NaN|,(?=\s*[\]}])|\ufeff|-?Infinity"
+    r"NaN|,(?=\s*[\]}])|\ufeff|```(?:jsonl?)?|-?Infinity"
     r"|(?<![\d.])-?(?:\d[\d.]*+[eE][-+]?\d+|0\.0{6}\d*+|\d{19,}+(?!\.))"
 )
-_MENDED = {"NaN": "null", ",": "", "\ufeff": ""}
+_MENDED = {"NaN": "null", ",": "", "\ufeff": "", "```": "", "```json": "", "```jsonl": ""}
+_DIGITS_ALIKE = bytes.maketrans(b"012345678E", b"999999999e")
+_NOT_STRICT_SIGNS = (b"N", b"I", b"`", b",]", b",}", b"9e", b"9" * 19)
 _CONTROL = re.compile(r"[\0-\x1f]")
 _SURROGATES = re.compile(r"(\\ud[89ab]..\\ud[c-f]..)|\\ud[89a-f]..", re.IGNORECASE)
 _NESTING = np.zeros(256, dtype=np.int8)
@@ -137,12 +141,25 @@ def _last_comma(text: str) -> int:
 
 def _strict(parts: list[str], outside: str) -> str:
     """Joins parts that are by turns outside and inside strings; `outside` is the former."""
-    if _NOT_STRICT.search(outside):
+    if _may_need_mending(outside):
         parts[::2] = [_NOT_STRICT.sub(_mended, part) for part in parts[::2]]
-    if _CONTROL.search("".join(parts[1::2])):
+    if not "".join(parts[1::2]).isprintable():
         parts[1::2] = [_CONTROL.sub(_escaped, part) for part in parts[1::2]]
     # JSON can spell half of a surrogate pair, which no file could be given later.
-    return _SURROGATES.sub(lambda found: found[1] or "?", '"'.join(parts))
+    text = '"'.join(parts)
+    if "\\ud" in text or "\\uD" in text:
+        return _SURROGATES.sub(lambda found: found[1] or "?", text)
+    return text
+
+
+def _may_need_mending(outside: str) -> bool:
+    """A test for `_NOT_STRICT` that is many times quicker, and errs only towards yes."""
+    shape = outside.encode(errors="replace").translate(_DIGITS_ALIKE, b" \t\r\n")
+    return (
+        not outside.isascii()
+        or "0.000000" in outside
+        or any(sign in shape for sign in _NOT_STRICT_SIGNS)
+    )
 
 
 def _mended(found: re.Match[str]) -> str:

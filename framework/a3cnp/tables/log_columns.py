@@ -5,6 +5,7 @@ is refused under a question that may have been "are they different?", and so is 
 answers are contradicted by another column that could as well be the answer.
 """
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache, lru_cache, partial
@@ -34,6 +35,7 @@ _JUDGE_NAMES = (
     *("_annotator_id", "completed_by", "_session_id", "rater", "labeler", "labeller", "reviewer"),
     *("user", "user_id"),
 )
+_DIGITS = re.compile(r"\d+")
 _PRODIGY_KEYS = frozenset({"_task_hash", "_input_hash", "_view_id", "_annotator_id", "_session_id"})
 
 
@@ -91,6 +93,7 @@ class LogColumns:
         self.rounded = False
         """Whether some of Splink's scores lay between 0 and 1."""
         self._question = table.header[self.answers[0]] if self.answers else ""
+        self._check_header()
         self._rivals = self._find_rivals()
         self._meaning, self._spelling = cache(self._read), lru_cache(1024)(spelling)
         self._reason = cache(lambda cell: exports.NOT_ANSWERS.get(key(cell)))
@@ -130,6 +133,23 @@ class LogColumns:
             )
         self.words[self._meanings[word]][word] = None
         return self._meanings[word]
+
+    def _check_header(self) -> None:
+        """The answer "r1,r2,same" would pass for a header, if the ids below were not like r1."""
+        table = self._table
+        in_doubt = self._form.header is None and table.header_place.row and self._question
+        if not in_doubt or key(table.header[self.left]) == "left":
+            return
+        if spelling(self._question) not in self._meanings:
+            return
+        sides = self.left, self.right
+        below = {_DIGITS.sub("9", row[at]) for row in table.preview() for at in sides if row[at:]}
+        if any(_DIGITS.sub("9", table.header[at]) in below for at in sides):
+            raise table.header_error(
+                "this looks like an answer and not like a header. Add the header left,right,answer"
+                f"{self._form.or_set('header', False, 'if there is none')}"
+                f"{self._form.or_set('header', True, 'if this is it')}."
+            )
 
     def _advice(self, text: str) -> str:
         """Advice about `[log]`, unless this is a file that it does not apply to."""

@@ -2,6 +2,7 @@
 
 import enum
 import math
+import unicodedata
 from typing import ClassVar, Literal, TypeAlias
 
 import attrs
@@ -82,8 +83,9 @@ def vocabulary(form: LogForm) -> dict[str, Meaning]:
 
 
 def spelling(value: Value) -> str:
-    """One spelling for the many of an answer: `Yes` is `yes`, and `1.0` and `1,0` are `1`."""
-    text = tidy(str(value)).casefold()
+    """One spelling for the many of an answer: `Yes.` is `yes`, and `1.0` and `1,0` are `1`."""
+    text = unicodedata.normalize("NFKC", tidy(str(value))).casefold().replace("’", "'")
+    text = text.removesuffix(".") or text
     try:
         number = float(text.replace(",", "."))
     except ValueError:

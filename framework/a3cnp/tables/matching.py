@@ -54,7 +54,7 @@ def match(ids: Mapping[Id, Place], items: Items, *, own: bool = False) -> list[i
     A file of our `own` is known to number the rows as we do.
     """
     exact = {name: position for position, name in enumerate(items.names)}
-    found = {id: exact.get(str(id)) for id in ids}
+    found = {id: exact.get(str(id), exact.get(id.name) if ":" in id.name else None) for id in ids}
     if rest := {id: place for id, place in ids.items() if found[id] is None}:
         tables = tables_of(items)
         found |= _in_tables(rest, tables) if tables else _without_sources(rest, exact)
@@ -104,7 +104,7 @@ def _in_tables(
     meant = _tables_meant([id for id in ids if id.source], tables)
     found: dict[Id, int | None] = {}
     for id, place in ids.items():
-        holders = [table for table in meant.get(id.source, tables) if id.name in tables[table]]
+        holders = [table for table in meant.get(id.source) or tables if id.name in tables[table]]
         if len(holders) > 1:
             raise InputError(
                 f"{place}: {quoted(id.name)} is an id in the tables {listed(holders)}. Say which "

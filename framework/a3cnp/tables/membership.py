@@ -9,6 +9,7 @@ import re
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -66,6 +67,8 @@ def read_membership(
         column, rows = IdColumn(0), _record_rows(table, shared, items)
         source, used = "known by their records", [*shared]
     else:
+        if item is None and items is not None and not items.numbered:
+            item = _column_of_names(table, cluster, items)
         item, cluster = _both_columns(table, item, cluster)
         column = IdColumn(0) if is_clusters_file(header) else id_column(table, item)
         rows, source, used = item_rows(table, column), f"in {quoted(header[item])}", [item]
@@ -89,7 +92,7 @@ def _is_header(cells: Sequence[str]) -> bool:
 
 
 def _is_mapping(keys: Collection[str]) -> bool:
-    return _KNOWN_KEYS.isdisjoint(map(key, keys)) and len(keys) > 1
+    return _KNOWN_KEYS.isdisjoint(map(key, keys))
 
 
 def _by_item(record: Record) -> list[Record]:
@@ -107,6 +110,14 @@ def _by_item(record: Record) -> list[Record]:
         for is_list in [isinstance(value, list)]
         for member in (value if is_list else [name])
     ]
+
+
+def _column_of_names(table: Table, cluster: int | None, items: Items) -> int | None:
+    """The only column that begins with distinct ids of the items, whatever it is called."""
+    known = {*items.names, *(name.partition(":")[2] for name in items.names)} - {""}
+    columns = enumerate(zip_longest(*table.preview(), fillvalue=""))
+    found = [at for at, top in columns if at != cluster and len(known & {*top}) == len(top)]
+    return found[0] if len(found) == 1 and found[0] < len(table.header) else None
 
 
 def _both_columns(table: Table, item: int | None, cluster: int | None) -> tuple[int, int]:

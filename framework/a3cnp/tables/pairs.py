@@ -3,7 +3,7 @@
 In "0,1" the left 0 and a right 0 elsewhere may be one item, or rows of two tables that both count
 from 0. So the two sides are kept apart while the file is read, and joined afterwards if they are
 one. That is decided by `log.tables`, by the items if they are known, or by evidence in the file:
-the columns' names, the records beside the ids, and an id that is said to differ from itself.
+the columns' names, the records beside the ids, and ids that are said to differ from themselves.
 """
 
 from collections.abc import Sequence
@@ -70,14 +70,12 @@ class PairIds:
         except KeyError:
             return self._number(0, left, row), self._number(1, right, row)
 
-    def names(self, items: Items | None, differing: Ints) -> list[str]:
-        """Each number's name. `differing` has a row for each pair that was called different."""
-        ids = self._settled(items, differing)
+    def names(self, items: Items | None, pairs: Ints, same: Ints) -> list[str]:
+        """Each number's name. `pairs` has a row for each answer, and `same` says what it was."""
+        ids = self._settled(items, pairs, same)
         places = self._first_places(ids)
         if items is None:
-            named = self._columns[0].names([*places])
-            if self._is_sided:
-                named = [*map(str, places)]
+            named = [*map(str, places)] if self._is_sided else self._columns[0].names([*places])
         else:
             found = zip(places, match(places, items), strict=True)
             named = [str(id) if at is None else items.names[at] for id, at in found]
@@ -85,7 +83,7 @@ class PairIds:
 
     def positions(self, items: Items) -> Ints:
         """Each number's position among the items. An id that is no item is refused."""
-        ids = self._settled(items, np.empty((0, 2), dtype=np.int64))
+        ids = self._settled(items, np.empty((0, 2), dtype=np.int64), np.empty(0, dtype=np.int64))
         places = self._first_places(ids)
         found = dict(zip(places, match_all(places, items), strict=True))
         return np.array([found[id] for id in ids], dtype=np.int64)
@@ -106,7 +104,7 @@ class PairIds:
             places.setdefault(id, place)
         return places
 
-    def _settled(self, items: Items | None, differing: Ints) -> list[Id]:
+    def _settled(self, items: Items | None, pairs: Ints, same: Ints) -> list[Id]:
         """Each number's id, with a source only if the sides are two tables."""
         ids = [*self._numbers]
         if not self._is_sided:
@@ -120,13 +118,13 @@ class PairIds:
                 sources = self._titles
             elif self._tables is None and not self._named_as_tables():
                 sources = ("", "")
-        elif self._tables is None and self._count_tables(items, differing) == 1:
+        elif self._tables is None and self._count_tables(items, pairs, same) == 1:
             sources = ("", "")
         if any(sources):
             self._table.reading.remarks.append("left and right ids are from two tables")
         return [Id(sources[id.source == "right"], id.name) for id in ids]
 
-    def _count_tables(self, items: Items | None, differing: Ints) -> Literal[1, 2]:
+    def _count_tables(self, items: Items | None, pairs: Ints, same: Ints) -> Literal[1, 2]:
         mates = {
             number: mate
             for id, number in self._numbers.items()
@@ -139,7 +137,10 @@ class PairIds:
             return 1
         mate_of = np.full(len(self._numbers), -1)
         mate_of[[*mates]] = [*mates.values()]
-        from_itself = bool(np.any(mate_of[differing[:, 0]] == differing[:, 1]))
+        with_itself = same[mate_of[pairs[:, 0]] == pairs[:, 1]]
+        # Judges also fail attention checks, and only row numbers coincide by chance.
+        shared = [id.name for id, number in self._numbers.items() if number in mates]
+        from_itself = 2 * with_itself.sum() < len(with_itself) and all(map(str.isdecimal, shared))
         seem_two, named_two = 2 * unlike > len(mates) or from_itself, self._named_as_tables()
         if seem_two and named_two:
             return 2
@@ -147,9 +148,8 @@ class PairIds:
             return 1
         if self._table.reading.form.section is None:
             return 1  # Pins and candidates name the items, and those are one table.
-        shared = [*self._numbers][next(iter(mates))].name
         raise self._table.header_error(
-            f"the id {quoted(shared)} is under both "
+            f"the id {quoted(shared[0])} is under both "
             f"{' and '.join(map(quoted, self._titles))}, and may be one item or rows of two "
             'tables. Set log.tables = 1 or log.tables = 2, or name them: ["crm", "web"].'
         )

@@ -11,6 +11,8 @@ from a3cnp.tables.sheet import Row, Sheet, is_empty
 
 # Enough to spread the cost of a call into pyarrow, and little to hold.
 _BATCH_ROWS = 4096
+# pandas stores a nameless index last and under this name. In its CSV it is first, and has none.
+_INDEX = "__index_level_0__"
 
 
 def parquet_sheet(path: Path, file: BinaryIO) -> Sheet:
@@ -25,8 +27,7 @@ def parquet_sheet(path: Path, file: BinaryIO) -> Sheet:
         source = pyarrow.parquet.ParquetFile(file)
         _check_sizes(path, source.metadata)
         names = _flat(source.schema_arrow.empty_table()).column_names
-    # pandas stores a nameless index under this name, and writes it to CSV under none.
-    header = ["" if name == "__index_level_0__" else name for name in names]
+    header = ["" if name == _INDEX else name for name in names]
     return Sheet(str(path), _rows(path, source), header=header)
 
 
@@ -59,10 +60,11 @@ def _values(column: Any) -> Any:
 
 
 def _flat(table: Any) -> Any:
-    """A nested field becomes a column such as `meta.left`, as in JSON."""
+    """A nested field becomes a column such as `meta.left`, and the index comes first."""
     while (flatter := table.flatten()).column_names != table.column_names:
         table = flatter
-    return table
+    names = table.column_names
+    return table.select(sorted(range(len(names)), key=lambda at: names[at] != _INDEX))
 
 
 @contextmanager

@@ -32,8 +32,8 @@ def _old_readings(path: Path, id: str | None) -> Iterator[Items]:
             named = zip(found.names, found.images, strict=True)
             yield Items(tuple(name for name, file in named if _was_found(path, file)))
         return
-    for sheet in [(title,) for title in sheet_titles(path)] or [()]:
-        form = ItemsForm(id=id, encoding="cp1252", quotes=True, header=True, sheet=sheet)
+    for sheet in sheet_titles(path) or [""]:
+        form = ItemsForm(id=id, encoding="cp1252", quotes=True, header=True, sheet=sheet or ())
         with suppress(InputError):
             yield read_tables([path], form)
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from a3cnp.errors import InputError, log, some, suggest
 from a3cnp.tables.cells import counted, key, listed, quoted, tidy
-from a3cnp.tables.header import find_header, looks_like_a_record
+from a3cnp.tables.header import find_header, lone_header, looks_like_a_record
 from a3cnp.tables.sheet import TOP_ROWS, Reading, Row, Sheet
 
 _TOTAL = re.compile(r"((grand|sub) ?)?(totals?|sum)\s*:?", re.IGNORECASE)
 _FIGURE = re.compile(r"[-+.,%\d\s]+")
-_UNIT = re.compile(r"\(.*\)|\[.*\]|:?-+:?")
+_UNIT = re.compile(r"\(.*\)|\[.*\]|:?-+:?|[$€£¥%]|°[CF]|kg|[ckm]m|EUR|USD|GBP")
 
 
 class Place(NamedTuple):
@@ -72,6 +72,12 @@ class Table:
         if len(self._parts) == 1:
             return self._own_rows(needed)
         return chain.from_iterable(self._aligned_rows(part, needed) for part in self._parts)
+
+    def preview(self) -> list[list[str]]:
+        """The first rows, which `rows` will still give. They may be shorter than the header."""
+        top = list(islice(self._part.rows, TOP_ROWS))
+        self._part = self._parts[0] = self._part._replace(rows=chain(top, self._part.rows))
+        return [[*map(tidy, cells)] for _, cells in top]
 
     def find(self, names: Iterable[str]) -> int | None:
         """The column with the first of these names that the header has."""
@@ -214,6 +220,8 @@ def _header_at(sheet: Sheet, top: Sequence[Row], reading: Reading) -> int:
             )
         return numbers.index(form.header)
     at = find_header(top, wanted.is_header, telling=wanted.telling)
+    if form.header is None and not wanted.telling and all(len(cells) == 1 for _, cells in top):
+        at = at or _lone_header_at(sheet, top, reading)
     number, cells = top[at]
     below = [cells for _, cells in top[at + 1 :]]
     if form.header is None and not wanted.telling and looks_like_a_record(cells, below):
@@ -224,3 +232,14 @@ def _header_at(sheet: Sheet, top: Sequence[Row], reading: Reading) -> int:
             f"{form.or_set('header', number, 'if this is it')}."
         )
     return at
+
+
+def _lone_header_at(sheet: Sheet, top: Sequence[Row], reading: Reading) -> int:
+    """A single column has no shape that would tell a title from the header."""
+    if (at := lone_header(top, reading.wanted.is_header)) is not None:
+        return at
+    (first, _), (second, _), *_ = top
+    raise InputError(
+        f"{sheet.place}: the header could be {sheet.unit} {first:,}, or {second:,} below a title. "
+        f"Delete the title or the empty row{reading.form.or_set('header', second, 'or the other')}."
+    )

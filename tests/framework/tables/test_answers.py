@@ -4,7 +4,7 @@ import pytest
 
 from a3cnp import tables
 from a3cnp.tables import answers
-from tests.framework.tables.saving import answers_in, complaint, delimited, save
+from tests.framework.tables.saving import answers_in, complaint, delimited, save, workbook
 
 AB, AC = {"a", "b"}, {"a", "c"}
 
@@ -152,3 +152,96 @@ def test_splink_s_sources_are_part_of_the_id(tmp_path):
     path = save(tmp_path, header + "1,old,1,new,1.0\n1,old,2,old,0.1\n")
     assert answers_in(path) == [({"old:1", "new:1"}, True, None), ({"old:1", "old:2"}, False, None)]
     assert "above 0.5" in tables.read_answers(path).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("fields", "cells"),
+    [
+        (["Answer.different.no", "Answer.different.yes"], ["true", "false"]),
+        (["Answer.not_a_match"], ["no"]),
+        (["Answer.taskAnswers"], ['[{"mismatch": {"no": true, "yes": false}}]']),
+        (["Answer.taskAnswers"], ['[{"areDistinct": "No"}]']),
+    ],
+)
+def test_yes_to_the_opposite_question_is_never_same(tmp_path, fields, cells):
+    path = save(tmp_path, _turk(fields, ["W1", "Approved", "a", "b", *cells]))
+    assert 'log.same = "no"' in complaint(tables.read_answers, path)
+    assert answers_in(path, same="no", different="yes") == [(AB, True, "W1")]
+
+
+def test_plain_words_need_no_setting_whatever_the_question(tmp_path):
+    path = save(tmp_path, "left,right,same_or_different\na,b,Same.\na,c,not the same\n")
+    assert answers_in(path, answer="same_or_different") == [(AB, True, None), (AC, False, None)]
+
+
+def test_buttons_for_another_question_are_not_the_answer(tmp_path):
+    fields = ["Answer.sure.yes", "Answer.sure.no", "Answer.verdict"]
+    text = _turk(fields, ["W1", "Approved", "a", "b", "true", "false", "different"])
+    assert answers_in(save(tmp_path, text)) == [(AB, False, "W1")]
+
+
+@pytest.mark.parametrize(
+    ("id", "text", "same"),
+    [(0, "Same", True), (1, "Different", False), (0, "Yes", True), ("same", "One shop", True)],
+)
+def test_a_prodigy_option_means_what_the_judge_read(tmp_path, id, text, same):
+    task = {"left": "a", "right": "b", "options": [{"id": id, "text": text}], "accept": [id]}
+    assert answers_in(save(tmp_path, json.dumps(task | {"answer": "accept"}))) == [(AB, same, None)]
+
+
+def test_a_prodigy_option_s_number_is_no_answer(tmp_path):
+    task = {"left": "a", "right": "b", "options": [{"id": 0, "text": "Alike"}], "accept": [0]}
+    path = save(tmp_path, json.dumps(task | {"answer": "accept"}))
+    assert '"Alike" is not an answer' in complaint(tables.read_answers, path)
+    assert answers_in(path, same="alike") == [(AB, True, None)]
+
+
+def test_accepting_prodigy_s_label_different_is_different(tmp_path):
+    task = {"left": "a", "right": "b", "label": "NO_MATCH", "answer": "accept"}
+    path = save(tmp_path, json.dumps(task | {"_view_id": "classification"}))
+    assert answers_in(path) == [(AB, False, None)]
+    path = save(tmp_path, json.dumps(task | {"_view_id": "html"}))
+    assert 'may mean "different"' in complaint(tables.read_answers, path)
+
+
+@pytest.mark.parametrize("names", ["label,choice,x", "match,vote,x", "answer,q1,annotation_id"])
+def test_two_columns_that_could_be_the_answer_must_agree(tmp_path, names):
+    agreeing = f"left,right,{names}\na,b,1,Same,7\n"
+    assert answers_in(save(tmp_path, agreeing)) == [(AB, True, None)]
+    path = save(tmp_path, agreeing + "a,c,1,Different,8\n")
+    assert "row 3" in (message := complaint(tables.read_answers, path))
+    assert "log.answer" in message
+    assert answers_in(path, answer=names.split(",")[1])[1] == (AC, False, None)
+
+
+@pytest.mark.parametrize("field", ["Id", "name"])
+def test_dedupe_s_training_file(tmp_path, field):
+    def pair(*ids):
+        return {"__class__": "tuple", "__value__": [{field: id} for id in ids]}
+
+    path = save(tmp_path, json.dumps({"match": [pair("a", "b")], "distinct": [pair("c", "a")]}))
+    assert answers_in(path) == [(AB, True, None), (AC, False, None)]
+
+
+def test_zingg_s_pairs_of_rows(tmp_path):
+    text = "z_cluster,z_isMatch,id\np,1,a\nq,0,a\np,1,b\nq,0,c\nr,2,b\nr,2,c\n"
+    assert answers_in(save(tmp_path, text)) == [(AB, True, None), (AC, False, None)]
+    assert "row 8" in complaint(tables.read_answers, save(tmp_path, text + "s,1,a\n"))
+
+
+def test_caveats_are_kept_wherever_their_rows_are(tmp_path):
+    text = "left,right,answer,caveat\na,b,1,\na,c,,Resampled.\nb,c,0,Resampled.\n"
+    assert tables.read_answers(save(tmp_path, text)).caveats == ("Resampled.",)
+
+
+def test_rows_are_given_as_they_stand_with_their_places(tmp_path):
+    header = ["left", "right", "answer", "judge", "left_answer"]
+    first, second = [header, [7, "b", "Y", "Ann", "x"]], [header, [], ["a", None, "?"], ["a", "c"]]
+    rows = list(tables.read_answer_rows(save(tmp_path, workbook(first, second))))
+    assert [(row.left, row.right, row.same, row.blank, row.judge) for row in rows] == [
+        ("7", "b", True, False, "Ann"),
+        ("a", "", None, False, None),
+        ("a", "c", None, True, None),
+    ]
+    assert rows[1].place.endswith('sheet "Sheet1", row 3')
+    assert rows[0].cells["left_answer"] == "x"

@@ -177,3 +177,24 @@ def test_a_workbook_s_cells_read_as_they_are_shown(tmp_path):
     book.save(tmp_path / "items.xlsx")
     items = tables.read_items(tmp_path / "items.xlsx")
     assert (items.ids, items.rows) == (("007",), (("3", "2024-03-01", "true"),))
+
+
+def test_json_that_python_or_a_person_wrote_is_read(tmp_path):
+    long = "7" * 5000
+    text = f'```json\n[{{"id": {long}, "a": NaN, "b": 1e-07, "c": "NaN,]\t\\ud800",}},]\n```'
+    items = tables.read_items(save(tmp_path, text, "a.json"))
+    assert (items.ids, items.rows) == ((long,), (("", "1e-07", "NaN,]\t?"),))
+
+
+def test_a_late_key_reaches_rows_that_were_set_aside(tmp_path):
+    entries = [*({"id": at, "a": "x" * 1000} for at in range(200)), {"id": "last", "b": "y"}]
+    items = tables.read_items(save(tmp_path, json.dumps({"data": entries})))
+    assert items.rows == (("x" * 1000, ""),) * 200 + (("", "y"),)
+
+
+@pytest.mark.parametrize("start", ["id,name\n1,", '{"data": [{"id": 1, "name": "'])
+def test_an_endless_cell_is_refused_before_it_is_held(tmp_path, monkeypatch, start):
+    for module in ("delimited", "json_text"):
+        monkeypatch.setattr(f"a3cnp.tables.{module}.MAX_ROW", 1000)
+    path = save(tmp_path, start + "x" * 300_000)
+    assert "which is the limit" in complaint(tables.read_items, path)

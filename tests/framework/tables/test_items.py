@@ -2,7 +2,9 @@ import pytest
 from PIL import Image
 
 from a3cnp import tables
+from a3cnp.roles import Items
 from a3cnp.tables import ids
+from a3cnp.tables.released import gave
 from tests.framework.tables.saving import complaint, save
 
 
@@ -85,3 +87,50 @@ def test_transparent_and_deep_images_keep_their_look(tmp_path, mode, colour, gre
 
 def test_a_broken_image_is_named(tmp_path):
     assert "a.png cannot be shown" in complaint(tables.read_image, save(tmp_path, "x", "a.png"), 9)
+
+
+def _photo(path, size=(64, 64)):
+    path.parent.mkdir(exist_ok=True)
+    Image.effect_noise(size, 50).save(path, "JPEG")
+    return path
+
+
+def test_images_are_found_by_their_content_and_through_links(tmp_path, caplog):
+    for name in ["in/a.jfif", "in/b", "in/c.jpg", "elsewhere/d.jpg"]:
+        _photo(tmp_path / name)
+    (tmp_path / "in/linked").symlink_to(tmp_path / "elsewhere")
+    (tmp_path / "in/loop").symlink_to(tmp_path)
+    (tmp_path / "in/raw.nef").touch()
+    assert tables.read_items(tmp_path / "in").ids == ("a.jfif", "b", "c.jpg", "linked/d.jpg")
+    assert 'left out "raw.nef"' in caplog.text
+    assert "loop is left out" in caplog.text
+    assert gave(tmp_path / "in", None, Items(("c.jpg",)))
+
+
+@pytest.mark.parametrize("suffix", ["jpg", "png", "gif", "bmp", "webp", "avif"])
+def test_an_image_that_is_cut_short_is_named_and_not_asked_about(tmp_path, caplog, suffix):
+    Image.effect_noise((64, 64), 50).convert("RGB").save(whole := tmp_path / f"a.{suffix}")
+    save(tmp_path, whole.read_bytes()[:-300], f"b.{suffix}")
+    save(tmp_path, whole.read_bytes() + b"an appendix" * (suffix != "avif"), f"c.{suffix}")
+    assert tables.read_items(tmp_path).unusable == {1}
+    assert f'"b.{suffix}"' in caplog.text
+
+
+def test_a_jpeg_past_the_limit_on_pixels_is_shown_reduced(tmp_path, monkeypatch):
+    path = _photo(tmp_path / "a.jpg", (800, 400))
+    Image.new("L", (800, 400)).save(tmp_path / "b.png")
+    monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 20_000)
+    assert tables.read_image(path, 100).size == (100, 50)
+    assert tables.read_items(tmp_path).unusable == {1}
+
+
+@pytest.mark.parametrize(
+    ("mode", "ground", "ink"),
+    [("RGBA", 0, "white"), ("RGBA", 0, "black"), ("LA", 0, "white"), ("I;16", 0, 4095)],
+)
+def test_ink_stands_out_from_its_ground(tmp_path, mode, ground, ink):
+    image = Image.new(mode, (4, 4), ground)
+    image.paste(Image.new(mode, (2, 2), ink))
+    image.save(tmp_path / "a.png")
+    darkest, lightest = tables.read_image(tmp_path / "a.png", 9).convert("L").getextrema()
+    assert lightest - darkest > 150

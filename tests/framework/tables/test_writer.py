@@ -2,6 +2,7 @@ import csv
 import io
 import re
 
+import openpyxl
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -50,3 +51,19 @@ def test_our_clusters_read_back_as_items_and_as_a_truth(tmp_path_factory, record
     assert dict(zip(items.ids, items.rows, strict=True)) == {
         id: (cell,) for id, cell in records.items()
     }
+
+
+def test_a_workbook_s_text_stays_text(tmp_path):
+    cells = ["=1+1", "007", "1-2", "#N/A", "'=A1", " padded", "two\nlines", "_x000D_", "_x005F_"]
+    rows = [["id", "size"], *([cell, 2] for cell in cells)]
+    tables.write_workbook(tmp_path / "a.xlsx", rows, {"size": ["one", "two"]})
+    assert tables.read_items(tmp_path / "a.xlsx").ids == tuple(cells)
+    page = openpyxl.load_workbook(tmp_path / "a.xlsx").active
+    assert [{cell.data_type for cell in column[1:]} for column in page.columns] == [{"s"}, {"n"}]
+    [offered] = page.data_validations.dataValidation
+    assert (offered.formula1, "B2" in offered) == ('"one,two"', True)
+
+
+def test_text_that_a_workbook_cannot_hold_is_visibly_changed(tmp_path):
+    tables.write_workbook(tmp_path / "a.xlsx", [["id"], ["a\x01b"], ["x" * 40_000]])
+    assert tables.read_items(tmp_path / "a.xlsx").ids == ("a\ufffdb", "x" * 32_766 + "…")
