@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from a3cnp.api.auditing import audit
     from a3cnp.api.clustering import acluster, cluster, run
     from a3cnp.api.session import Session
     from a3cnp.discovery.hooks import hookimpl
@@ -22,6 +23,7 @@ __all__ = [
     "Session",
     "Status",
     "acluster",
+    "audit",
     "cluster",
     "hookimpl",
     "run",
@@ -35,6 +37,7 @@ _HOMES = {
     "Session": "api.session",
     "Status": "model.result",
     "acluster": "api.clustering",
+    "audit": "api.auditing",
     "cluster": "api.clustering",
     "hookimpl": "discovery.hooks",
     "run": "api.clustering",

@@ -10,13 +10,14 @@ from typing import Any
 
 import click
 
+from a3cnp.cli.audit import audit
 from a3cnp.cli.bound import bound
 from a3cnp.cli.init import init
 from a3cnp.cli.plugins import plugins
 from a3cnp.cli.replay import replay
 from a3cnp.cli.run import run
 from a3cnp.cli.sweep import sweep
-from a3cnp.errors import InputError
+from a3cnp.errors import InputError, PluginError
 
 
 class _Messages(logging.Handler):
@@ -39,6 +40,11 @@ class _Commands(click.Group):
         except InputError as error:
             click.echo(f"Error: {error}", err=True)
             context.exit(2)
+        except PluginError as error:
+            if os.environ.get("A3CNP_TRACEBACK"):
+                raise
+            click.echo(f"A plugin failed. {error}", err=True)
+            context.exit(1)
         except KeyboardInterrupt:
             context.exit(130)
         except Exception as error:
@@ -53,7 +59,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[init, run, replay, sweep, bound, plugins],
+    commands=[init, run, audit, replay, sweep, bound, plugins],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="a3cnp")

@@ -11,22 +11,39 @@ from a3cnp.cli import options
 @click.argument("config", type=options.PATH)
 @options.settings
 @options.out
+@click.option(
+    "--learn-from",
+    "lessons",
+    type=options.PATH,
+    metavar="PATH",
+    help="An audit's folder, or a table of answers, to learn from before asking.",
+)
+@click.option("--scheduler", metavar="ADDRESS", help="A Dask cluster to compare the items on.")
 @options.as_json
-def run(config: Path, settings: tuple[str, ...], out: Path | None, as_json: bool) -> None:
+def run(
+    config: Path,
+    settings: tuple[str, ...],
+    out: Path | None,
+    lessons: Path | None,
+    scheduler: str | None,
+    as_json: bool,
+) -> None:
     """Ask an oracle until the clustering is done.
 
-    With --out, the same command again resumes from the answers already paid for.
+    With --out, the same command again resumes from the answers already paid for, also after
+    the table has changed.
     """
     from a3cnp.cli.display import Display
     from a3cnp.config.settings import load
     from a3cnp.discovery.registry import Registry
+    from a3cnp.running.inputs import Given
     from a3cnp.running.runs import drive, opened, output_folder
 
     with Display(as_json) as display:
         checked = load(config, settings, Registry([display]))
         display.folder = output_folder(checked, out, config)
         display.budget = checked.budget
-        with opened(checked, display.folder) as engine:
+        with opened(checked, display.folder, Given(lessons=lessons, scheduler=scheduler)) as engine:
             try:
                 drive(engine)
             except KeyboardInterrupt:

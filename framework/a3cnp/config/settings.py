@@ -15,6 +15,8 @@ from a3cnp.errors import InputError
 from a3cnp.limits import MAX_ANSWERS
 from a3cnp.model.items import Items
 from a3cnp.roles import Similarity, between
+from a3cnp.tables.forms import ItemsForm
+from a3cnp.tables.items import read_tables
 
 
 @attrs.frozen(kw_only=True)
@@ -28,10 +30,9 @@ class CandidatesTable:
 
 
 @attrs.frozen(kw_only=True)
-class ItemsTable:
-    file: Path | None = None
+class ItemsTable(ItemsForm):
+    file: Path | tuple[Path, ...] | None = None
     folder: Path | None = None
-    id: str | None = None
     candidates: Path | CandidatesTable | None = None
     similarity: Any = None
     duplicates_within: bool = True
@@ -43,8 +44,12 @@ class ItemsTable:
             raise ValueError("give either file or folder, not both.")
 
     def read(self) -> Items | None:
-        path = self.file or self.folder
-        return tables.read_items(path, self.id) if path else None
+        return read_tables(self.paths, self) if self.paths or self.file == () else None
+
+    @property
+    def paths(self) -> list[Path]:
+        named = self.file or self.folder or ()
+        return [named] if isinstance(named, Path) else list(named)
 
     @property
     def nearest(self) -> int | None:

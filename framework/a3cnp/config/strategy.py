@@ -80,10 +80,10 @@ class Strategy:
             part and part.trait("takes_candidates") for part in (self.sampler, self.stopping)
         )
 
-    @property
-    def wants_candidates(self) -> int:
+    def wants_candidates(self, item_count: int) -> int:
         """How many candidates for each item to find if the user names none."""
-        return max(int(part.trait("wants_candidates", 0)) for part in self.chosen.values())
+        wishes = (part.trait("wants_candidates", 0) for part in self.chosen.values())
+        return max(int(wish(item_count) if callable(wish) else wish) for wish in wishes)
 
     def table(self) -> dict[str, Any]:
         """The `[strategy]` table that says all of this, with nothing left to a preset."""

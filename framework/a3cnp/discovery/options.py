@@ -95,6 +95,9 @@ def unbuild(value: Any) -> Any:
 def _convert(value: Any, kind: Any, where: str, base: Path) -> Any:
     origin, arguments = typing.get_origin(kind), typing.get_args(kind)
     if origin in (Union, types.UnionType):
+        # Text that may be a name or a path is a path if there is something there.
+        if {str, Path} <= set(arguments) and isinstance(value, str):
+            return base / value if value and os.path.exists(base / value) else value  # noqa: PTH110
         for each in arguments:
             try:
                 return _convert(value, each, where, base)

@@ -1,5 +1,7 @@
 """What stays the same from one clustering of the items to the next."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from a3cnp.model.arrays import Ints
@@ -16,20 +18,28 @@ def moved(before: Partition, after: Partition) -> int:
     return int((~kept).sum())
 
 
-def lasting_numbers(partition: Partition, earlier: Ints, first_unused: int) -> Ints:
-    """For each item, a number for its cluster, given its `earlier` one, or 0 if it had none.
+def lasting_numbers(partition: Partition, earlier: Sequence[Ints], first_unused: int) -> Ints:
+    """For each item, a number for its cluster, from the numbers that the items had `earlier`.
 
-    An old number goes to the cluster that has most of the items which bore it. Other clusters get
-    numbers that were never used, so a stored number cannot come to mean something else.
+    An old number goes to the cluster that has most of the items which bore it; 0 is no number. Of
+    several numberings, the first has the first say. The other clusters get numbers that were never
+    used, so a number that someone has stored cannot come to mean something else.
     """
-    labels, known = partition.labels, earlier > 0
-    cells, overlap = np.unique(labels[known] * first_unused + earlier[known], return_counts=True)
-    clusters, old = np.divmod(cells[np.argsort(-overlap, kind="stable")], first_unused)
-    numbers, taken = [0] * len(partition.sizes), set[int]()
-    for cluster, number in zip(clusters.tolist(), old.tolist(), strict=True):
-        if not numbers[cluster] and number not in taken:
-            numbers[cluster] = number
-            taken.add(number)
-    found = np.array(numbers, dtype=np.int64)
-    found[found == 0] = first_unused + np.arange(len(numbers) - len(taken))
-    return found[labels]
+    labels = partition.labels
+    numbers, taken = np.zeros(len(partition.sizes), np.int64), np.zeros(first_unused, np.bool_)
+    for old in earlier:
+        free = (old > 0) & ~taken[old] & (numbers[labels] == 0)
+        cells, overlap = np.unique(labels[free] * first_unused + old[free], return_counts=True)
+        cluster, number = np.divmod(cells[np.argsort(-overlap, kind="stable")], first_unused)
+        # Each round settles the claims that are the best both of their cluster and of their number.
+        while len(cluster):
+            best = np.intersect1d(_firsts(cluster), _firsts(number))
+            numbers[cluster[best]], taken[number[best]] = number[best], True
+            left = (numbers[cluster] == 0) & ~taken[number]
+            cluster, number = cluster[left], number[left]
+    numbers[numbers == 0] = first_unused + np.arange(np.count_nonzero(numbers == 0))
+    return numbers[labels]
+
+
+def _firsts(values: Ints) -> Ints:
+    return np.unique(values, return_index=True)[1]

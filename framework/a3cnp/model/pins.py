@@ -26,7 +26,7 @@ def pin(one: int, other: int, same: bool) -> Pin:
 def consistent(pins: Iterable[Pin], names: Sequence[str]) -> tuple[Pin, ...]:
     """The distinct pins. If they contradict each other, an error shows the chain."""
     distinct = tuple(dict.fromkeys(pin(*each) for each in pins))
-    component = _components(distinct)
+    component = components(distinct)
     for left, right, same in distinct:
         if not same and component[left] == component[right]:
             chain = _chain(distinct, left, right)
@@ -47,7 +47,9 @@ def respect(partition: Partition, pins: Sequence[Pin], confidence: Floats) -> Pa
     """`partition` with few pinned items moved, the less certain first, so that all pins hold."""
     if respects(partition, pins):
         return partition
-    labels, sizes, component = partition.labels.copy(), partition.sizes, _components(pins)
+    # In one order, so that taking a pin back restores just what was there before it.
+    pins = sorted(pins)
+    labels, sizes, component = partition.labels.copy(), partition.sizes, components(pins)
     members, rivals = defaultdict(list), defaultdict(list)
     for item, root in component.items():
         members[root].append(item)
@@ -77,7 +79,21 @@ def respect(partition: Partition, pins: Sequence[Pin], confidence: Floats) -> Pa
     return Partition(labels)
 
 
-def _components(pins: Sequence[Pin]) -> dict[int, int]:
+def pinned_confidence(
+    confidence: Floats, partition: Partition, before: Partition, pins: Sequence[Pin]
+) -> Floats:
+    """The confidences of `before`, but 1 for the items whose place the pins have settled.
+
+    Those are the items that are pinned to a cluster mate, and those that pins have set apart.
+    """
+    alone = partition.sizes[partition.labels] == 1
+    set_apart = alone & (before.sizes[before.labels] > 1)
+    settled = confidence.copy()
+    settled[[it for left, right, same in pins for it in (left, right) if same or set_apart[it]]] = 1
+    return settled
+
+
+def components(pins: Sequence[Pin]) -> dict[int, int]:
     """For each pinned item, one item that stands for all that are pinned to be the same."""
     parent = {item: item for left, right, _ in pins for item in (left, right)}
 

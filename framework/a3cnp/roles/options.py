@@ -11,8 +11,8 @@ Validator: TypeAlias = Callable[[Any, "attrs.Attribute[Any]", Any], None]
 def option(help: str, *, may_change: bool = False) -> dict[str, Any]:
     """Metadata for an attrs field: `attrs.field(default=1.0, metadata=option("The scale."))`.
 
-    A resumed run must have the same oracle. `may_change` marks an oracle's option that has no
-    bearing on what the answers mean, such as a port.
+    `may_change` marks an option that has no bearing on what the answers mean, such as an oracle's
+    port, or that a rule's guarantee does not need to be fixed before them.
     """
     return {"help": help, "may_change": may_change}
 

@@ -1,6 +1,6 @@
 """The oracle role: where questions go and answers come from."""
 
-from collections.abc import Awaitable, Callable, Coroutine, Hashable, Mapping
+from collections.abc import Awaitable, Callable, Container, Coroutine, Hashable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
@@ -67,8 +67,10 @@ class Desk(Protocol):
     def cost(self) -> float:
         """All that has been paid, in this run and earlier ones."""
 
-    async def take(self, judge: str | None = None) -> Question | None:
-        """A question that `judge` has not had, or None if there is none for now."""
+    async def take(
+        self, judge: str | None = None, *, avoid: Container[Pair] = ()
+    ) -> Question | None:
+        """A question that `judge` has not had and not on a pair to `avoid`; or None for now."""
 
     async def changed(self) -> None:
         """Wait until a question ends or the run finishes."""
@@ -84,7 +86,15 @@ class Desk(Protocol):
     async def pay(self, cost: float) -> None:
         """Write the cost of a request that brought no answer."""
 
-    async def correct(self, question: Question, same: bool | None) -> None:
+    async def add(self, question: Question, same: bool | None, judge: str | None = None) -> None:
+        """Write a further judge's answer on the pair of a question that has one already."""
+
+    async def cut_off(self, question: Question) -> None:
+        """Say that a reply was lost, before asking again. A proof then cannot use the answer."""
+
+    async def correct(
+        self, question: Question, same: bool | None, judge: str | None = None
+    ) -> None:
         """Change a recorded answer, of this run or an earlier one. The journal keeps both."""
 
     def relied_on(self, question: Question) -> bool:
@@ -131,6 +141,9 @@ class Desk(Protocol):
     def announce(self, message: str) -> None:
         """Show a message to whoever started the run. It goes to no log and no file."""
 
+    def warn(self, message: str) -> None:
+        """Announce a sentence, once, and add it to the result's warnings."""
+
 
 Serve: TypeAlias = Callable[[Desk], Coroutine[Any, Any, None]]
 
@@ -152,7 +165,7 @@ class Supply:
     even_noise: tuple[float, float] | None = None
     """p and q, if all answers follow the paper's model. Sweeps compare with its lower bound."""
     caveat: str | None = None
-    """A sentence on why its answers can carry no certificate."""
+    """A sentence on why its answers can carry no certificate. An audit is not held back by it."""
     priced: bool = False
     """True if it reports costs, so that the result has their total."""
     keeps_questions: bool = False

@@ -10,15 +10,18 @@ A plugin may declare these traits, as class variables or properties:
 - `takes_candidates`: True if it reads `Problem.candidates`.
 - `uses`: other roles that it calls, each with a default: `{"threshold": "beta"}`. Beliefs that
   are named here are the only ones that it works with.
-- `doubts` (stopping rules): those of `"rival"`, `"groups"`, `"estimate"` that its verdicts carry.
+- `doubts` (stopping rules): those of `"rival"`, `"groups"`, `"estimate"`, `"memo"` that its
+  verdicts carry.
 - `reads` (samplers): the doubts that it cannot do without.
 - `proven` (stopping rules and thresholds): True if it has a guarantee. No certificate without.
 - `needs` (stopping rules): a method from `Problem` to `Needs`, to warn users before they pay.
 - `forecast` (stopping rules): a method from `Problem` to the answers that a run is likely to take.
 - `reads_repeats` (stopping rules): True to get a named judge's repeats on a pair too.
-- `wants_candidates`: how many candidates for each item to find if the user names none.
+- `wants_candidates`: how many candidates for each item to find if the user names none; or a
+  method from the number of items to that.
 - `guards_against_misreading` (stopping rules): True if no judge who misreads an item can settle
   its place. The framework then skips its own test of that.
+- `needs_clustering`: True if it works only on `Problem.clustering`, in an audit.
 - `places_by_model` (projections): True if it joins items that no answer links.
 """
 
@@ -142,6 +145,9 @@ class SamplerView(View, Protocol):
     @property
     def verdict(self) -> Verdict:
         """The stopping rule's latest verdict."""
+
+    def pair_of(self, number: int) -> Pair:
+        """The pair of an earlier question, whatever became of it."""
 
     def allocation(self) -> Floats:
         """The allocation for `estimate()`: the same array until that is refreshed."""

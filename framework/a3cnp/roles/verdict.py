@@ -58,7 +58,7 @@ class Verdict:
     exhausted: str | None = None
     """A sentence on why the rule gives up. The run then ends as `exhausted`."""
     audit: Mapping[str, Any] | None = None
-    """The result's `audit`, as JSON values. Read from the final verdict only."""
+    """The result's `audit`, as JSON values with items by position. From the final verdict only."""
 
     rival: Partition | None = None
     """A doubt: the partition that is hardest to tell from `partition`."""
@@ -66,6 +66,8 @@ class Verdict:
     """A doubt: what is settled and what is not. One live object serves the whole session."""
     estimate: Estimate | None = None
     """A doubt: the fit that the verdict rests on, with each item's confidence."""
+    memo: object = None
+    """A doubt in a form that only the rule's own sampler knows."""
 
 
 @attrs.frozen(kw_only=True)

@@ -1,86 +1,88 @@
 """Keeps an oracle busy with a session's questions, and the journal ahead of the session.
 
-The `Engine` is the `Desk` that an oracle sees. When answers are paid for and journalled, each
-step runs in a worker thread, one at a time, so that neither the disk nor a slow fit blocks the
-event loop. Otherwise steps run in place, which is many times cheaper.
+The `Engine` is the `Desk` that an oracle sees. Each of its methods that changes anything has one
+form: it describes the change for the journal, and hands that to its `Commits` together with the
+step that brings the session into line. So the session never uses what the journal lacks.
 """
 
 import json
+import math
 import sys
-import time
 from collections import Counter, deque
-from collections.abc import Callable, Sequence
-from contextlib import closing
+from collections.abc import Callable, Container, Sequence
+from contextlib import closing, suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import anyio
-import anyio.lowlevel
 import anyio.to_thread
 import attrs
 
 from a3cnp.discovery.registry import Registry
-from a3cnp.journal.store import Journal
-from a3cnp.journal.writer import Note, Scribe
-from a3cnp.model.outcome import Outcome
-from a3cnp.model.questions import Question, as_answer, judge_name
-from a3cnp.model.result import Progress
+from a3cnp.errors import InputError, PluginError
+from a3cnp.journal.store import CUT_OFF, Change, Journal
+from a3cnp.journal.writer import JournalWriter
+from a3cnp.model.outcome import Outcome, revised
+from a3cnp.model.questions import Pair, Question, as_answer, judge_name, make
+from a3cnp.model.result import Progress, Status
 from a3cnp.model.transcript import Fate, Row, fate_of
 from a3cnp.roles import Entry, Estimate, Needs, Supply
-from a3cnp.running.folder import write_files
-from a3cnp.running.group_commit import Turns
+from a3cnp.running.commits import Commits, GroupCommit, WriteBehind
 from a3cnp.session.state import State
-
-T = TypeVar("T")
-
-_BREATH_SECONDS = 0.1
-"""How often a run that never waits writes its batch and lets the event loop turn."""
 
 
 class Engine:
+    """`publish` is given the final outcome, and returns it as it was published."""
+
     def __init__(
         self,
         state: State,
         supply: Supply,
         registry: Registry,
         journal: Journal | None = None,
-        folder: Path | None = None,
+        publish: Callable[[Outcome, State], Outcome] = lambda outcome, _: outcome,
     ) -> None:
-        self.folder = folder
+        self.folder: Path | None = journal.path.parent if journal else None
         self.outcome: Outcome | None = None
-        self._state = state
-        self._supply = supply
-        self._scribe = Scribe(journal, len(state.transcript)) if journal else None
-        self._durable = journal is not None and not supply.simulated
+        self.state = state
+        self.supply = supply
+        self._publish = publish
+        self._writer = JournalWriter(journal, len(state.transcript)) if journal else None
+        self._commits: Commits = WriteBehind(self._write)
         self._on_answer = registry.observers("a3cnp_on_answer")
         self._on_result = registry.observers("a3cnp_on_result")
         self._earlier = len(state.transcript)
-        self._writing: dict[int, anyio.Event] = {}
+        self._saved = journal.oracle_state if journal else {}
+        self._cost = (journal.cost if journal else None) or (0.0 if supply.priced else None)
+        self._writing: set[int] = set()
         self._held: dict[int, Row] = {}
-        self._saved: dict[str, Any] = journal.oracle_state if journal else {}
         self._again = deque(
             question
             for question in state.in_flight.values()
-            if state.transcript.judge_of(question.number) is None
+            if not supply.keeps_questions and state.transcript.judge_of(question.number) is None
         )
-        self._told_to_finish = False
-        self._exhausted: str | None = None
+        self._durable = journal is not None and not supply.simulated
+        # A proof must know of every question that a crash cuts off, also of the very last.
+        self._writes_questions = self._durable and not (
+            supply.keeps_questions or state.setup.strategy.unproven
+        )
+        self._ending: tuple[str | None, Status | None] | None = None
         self._glimpse: Estimate | None = None
-        self._next_breath = 0.0
         self._change: anyio.Event | None = None
 
     async def run(self) -> None:
         """Serve until the oracle returns."""
-        self._turns = Turns(self._write)
+        if self._durable:
+            self._commits = GroupCommit(self._write)
 
         async def serve() -> None:
-            with closing(self._turns):
-                await self._supply.serve(self)
+            with closing(self._commits):
+                await self.supply.serve(self)
 
         try:
             # In a task of its own, which a Ctrl-C cancels only where it can safely stop.
             async with anyio.create_task_group() as tasks:
-                tasks.start_soon(self._turns.serve)
+                tasks.start_soon(self._commits.serve)
                 tasks.start_soon(serve)
         except BaseExceptionGroup as group:
             raise _first(group) from None
@@ -90,90 +92,119 @@ class Engine:
     def close(self) -> Outcome:
         """Write what is left, and publish the outcome. Only the first call does anything."""
         if self.outcome is None:
-            self._told_to_finish = True
-            self._write()
+            self._ending = self._ending or (None, None)
+            self._commits.flush()
             # A restart would make held answers final, so the result must have them too.
             for row in list(self._held.values()):
                 self._end(row)
-            outcome = self._state.snapshot(self._exhausted).outcome()
-            if self.folder:
-                write_files(self.folder, outcome, self._state.transcript.rows())
-            self.outcome = outcome
+            outcome = self.state.snapshot(*self._ending).outcome()
+            if self._cost is not None:
+                # The digits that are dropped hold only the order in which the costs were added.
+                result = attrs.evolve(outcome.result, cost=round(self._cost, 10))
+                outcome = revised(outcome, result=result)
+            self.outcome = self._publish(outcome, self.state)
             for observe in self._on_result:
-                observe(result=outcome.result)
+                observe(result=self.outcome.result)
         return self.outcome
 
     # The rest is the Desk, and is documented there.
 
     @property
     def finished(self) -> bool:
-        return self._told_to_finish or self._state.done
+        return self._ending is not None or self.state.done
 
     @property
     def progress(self) -> Progress:
-        return self._state.progress
+        return self.state.progress
 
     @property
     def budget(self) -> int | None:
-        return self._state.setup.budget
+        return self.state.setup.budget
 
     @property
     def needs(self) -> Needs | None:
-        setup = self._state.setup
+        setup = self.state.setup
         return None if setup.strategy.unproven else setup.needs
 
-    async def take(self, judge: str | None = None) -> Question | None:
-        if self._durable:
-            question = await self._turns.take(lambda: self._take(judge))
-            await anyio.lowlevel.checkpoint_if_cancelled()
-        else:
-            if time.monotonic() >= self._next_breath:
-                self._write()
-                await anyio.sleep(0.001)
-                self._next_breath = time.monotonic() + _BREATH_SECONDS
-            question = self._take(judge)
+    @property
+    def forecast(self) -> int | None:
+        return self.state.setup.forecast
+
+    @property
+    def summary(self) -> str | None:
+        return self.state.summary
+
+    @property
+    def cost(self) -> float:
+        return self._cost or 0.0
+
+    async def take(
+        self, judge: str | None = None, *, avoid: Container[Pair] = ()
+    ) -> Question | None:
+        await self._commits.checkpoint()
+        question = await self._commits.run(lambda: self._take(judge_name(judge), avoid))
         if question is None and self.finished:
             self._notify()
+        elif question is not None and self._writes_questions:
+            # If the disk is full, so is the answer refused, and that is the place to say so.
+            with suppress(OSError):
+                await self._commits.run(lambda: None, Change())
         return question
 
     async def changed(self) -> None:
         if not self.finished:
-            self._change = self._change or anyio.Event()
-            await self._change.wait()
+            await self._next_change()
 
-    async def record(self, question: Question, same: bool | None, judge: str | None = None) -> None:
+    async def record(
+        self, question: Question, same: bool | None, judge: str | None = None, *, cost: float = 0.0
+    ) -> None:
         same, judge = as_answer(same), judge_name(judge)
-        if self._durable or self._held:
-            await self._put(question, fate_of(same), judge, self._end)
-        else:
-            self._state.check_in_flight(question)
-            if self._scribe:
-                self._scribe.defer(self._row(question, fate_of(same), judge))
-            self._state.close(question, fate_of(same), judge)
-        self._notify()
-        for observe in self._on_answer:
-            observe(
-                question=question,
-                same=same,
-                judge=judge,
-                progress=self._state.progress,
-                summary=self._state.summary,
-            )
+        await self._put(question, fate_of(same), judge, self._end, cost)
+        self._announce_answer(question, same, judge)
+
+    async def add(self, question: Question, same: bool | None, judge: str | None = None) -> None:
+        further = await self._commits.run(lambda: self.state.pose(question.pair, judge_name(judge)))
+        await self.record(further, same, judge)
+
+    async def pay(self, cost: float) -> None:
+        await self._commits.run(lambda: self._spend(cost), Change(costs=[(None, _amount(cost))]))
+
+    async def cut_off(self, question: Question) -> None:
+        self.state.check_in_flight(question)
+        mark = Change(marks=[(question.number, CUT_OFF)])
+        await self._commits.run(lambda: self.state.cut_off(question.number), mark)
+
+    async def correct(
+        self, question: Question, same: bool | None, judge: str | None = None
+    ) -> None:
+        self._check_unpublished("no answer can be corrected")
+        transcript, number = self.state.transcript, question.number
+        old = next(transcript.rows(number), None)
+        if old is None or old.fate > Fate.UNSURE or (old.left, old.right) != question.pair:
+            raise InputError("Only a question that has an answer can be corrected.")
+        new = self._row(question, fate_of(as_answer(same)), judge_name(judge))
+        if new != old:
+            relied_on = self.relied_on(question)
+            change = Change([new], corrections=[(old, relied_on)])
+            await self._commits.run(lambda: self._rebuild([new], corrected=relied_on), change)
+            self._notify()
+
+    def relied_on(self, question: Question) -> bool:
+        return self.state.relied_on(question.number)
 
     async def hold(self, question: Question, same: bool | None, judge: str | None = None) -> None:
-        await self._put(question, fate_of(as_answer(same)), judge, self._hold)
+        await self._put(question, fate_of(as_answer(same)), judge_name(judge), self._hold)
 
     async def retract(self, question: Question, judge: str | None = None) -> None:
-        await self._put(question, Fate.OPEN, judge, self._hold)
+        await self._put(question, Fate.OPEN, judge_name(judge), self._hold)
 
     async def expire(self, question: Question, judge: str | None = None) -> None:
-        await self._put(question, Fate.EXPIRED, judge, self._end)
-        self._notify()
+        await self._put(question, Fate.EXPIRED, judge_name(judge), self._end)
 
     def history(self) -> list[Entry]:
-        ids, repeats, entries = self._state.setup.items.ids, Counter[tuple[int, int]](), []
-        for number, left, right, fate, judge in self._state.transcript.rows():
-            if number < self._earlier:
+        ids, repeats, entries = self.state.setup.items.ids, Counter[Pair](), []
+        for number, left, right, fate, judge in self.state.transcript.rows():
+            if number < self._earlier and fate != Fate.VOID:
                 pair = left, right
                 question = Question(ids[left], ids[right], pair, number, repeats[pair])
                 entries.append(Entry(question, judge, Fate(fate).name.lower()))
@@ -184,76 +215,103 @@ class Engine:
         return dict(self._saved)
 
     async def save(self, key: str, value: Any) -> None:
-        saves = {key: json.loads(json.dumps(value))}
-        await self._step(lambda: self._saved.update(saves), saves)
+        saves = [(key, json.loads(json.dumps(value)))]
+        await self._commits.run(lambda: self._saved.update(saves), Change(saves=saves))
 
     async def snapshot(self) -> Outcome:
         if self.outcome:
             return self.outcome
-        snapshot = await self._step(lambda: self._state.snapshot(self._exhausted, final=False))
+        ending = self._ending or (None, None)
+        snapshot = await self._commits.run(lambda: self.state.snapshot(*ending, final=False))
         if snapshot.stop:
             return await anyio.to_thread.run_sync(snapshot.outcome)
         self._glimpse = await anyio.to_thread.run_sync(snapshot.estimate, self._glimpse)
         return await anyio.to_thread.run_sync(snapshot.outcome, self._glimpse)
 
     async def drop(self, judge: str) -> None:
-        if self.outcome:
-            raise RuntimeError("The result is published, so no judge can be dropped any more.")
-        await self._step(lambda: self._drop(judge), judge)
+        self._check_unpublished("no judge can be dropped")
+        await self._commits.run(lambda: self._rebuild(dropped=[judge]), Change(drops=[judge]))
         self._notify()
 
-    async def finish(self, exhausted: str | None = None) -> None:
-        if not self._told_to_finish:
-            self._told_to_finish, self._exhausted = True, exhausted
+    async def finish(self, exhausted: str | None = None, *, status: Status | None = None) -> None:
+        if status not in (None, Status.BUDGET, Status.WAITING):
+            raise PluginError(f'An oracle can finish as "budget" or "waiting", not as "{status}".')
+        self._ending = self._ending or (exhausted, status and Status(status))
         self._notify()
 
     async def conclude(self) -> Outcome:
-        outcome = await self._step(self.close)
+        outcome = await self._commits.run(self.close)
         self._notify()
         return outcome
 
     def announce(self, message: str) -> None:
         print(message, file=sys.stderr, flush=True)
 
-    async def _step(self, step: Callable[[], T], note: Note | None = None) -> T:
-        """Write `note`, and only then run `step`."""
-        if self._durable:
-            return await self._turns.take(step, note)
-        if note is not None:
-            self._write([note])
-        return step()
+    def warn(self, message: str) -> None:
+        if self.state.warn(message):
+            self.announce(f"Warning: {message}")
 
     async def _put(
-        self, question: Question, fate: int, judge: str | None, then: Callable[[Row], None]
+        self,
+        question: Question,
+        fate: int,
+        judge: str | None,
+        then: Callable[[Row], None],
+        cost: float = 0.0,
     ) -> None:
         """Write what became of a question. Two writes about one question take turns."""
-        while earlier := self._writing.get(question.number):
-            await earlier.wait()
-        self._state.check_in_flight(question)
+        while question.number in self._writing:
+            await self._next_change()
+        self.state.check_in_flight(question)
         row = self._row(question, fate, judge)
-        self._writing[row.number] = anyio.Event()
+        change = None
+        if cost:
+            change = Change([row], costs=[(row.number, _amount(cost))])
+        elif self._writer and row != self._held.get(row.number):
+            change = Change([row])
+
+        def step() -> None:
+            if cost:
+                self._spend(cost)
+            then(row)
+
+        self._writing.add(row.number)
         try:
-            await self._step(lambda: then(row), None if row == self._held.get(row.number) else row)
+            await self._commits.run(step, change)
         finally:
-            self._writing.pop(row.number).set()
+            self._writing.remove(row.number)
+            self._notify()
+
+    async def _next_change(self) -> None:
+        self._change = self._change or anyio.Event()
+        await self._change.wait()
 
     def _notify(self) -> None:
         if self._change is not None:
             self._change.set()
             self._change = None
 
-    def _take(self, judge: str | None) -> Question | None:
-        if self._told_to_finish:
+    def _announce_answer(self, question: Question, same: bool | None, judge: str | None) -> None:
+        for observe in self._on_answer:
+            progress, summary = self.state.progress, self.state.summary
+            observe(question=question, same=same, judge=judge, progress=progress, summary=summary)
+
+    def _check_unpublished(self, consequence: str) -> None:
+        if self.outcome:
+            raise RuntimeError(f"The result is published, so {consequence} any more.")
+
+    def _take(self, judge: str | None, avoid: Container[Pair]) -> Question | None:
+        if self._ending:
             return None
-        while self._again and judge is None and not self._state.done:
-            if (question := self._again.popleft()).number in self._state.in_flight:
+        while self._again and judge is None and not self.state.done:
+            if (question := self._again.popleft()).number in self.state.in_flight:
                 return question
-        return self._state.ask(judge)
+        return self.state.ask(judge, avoid)
 
     def _row(self, question: Question, fate: int, judge: str | None) -> Row:
         if judge is None:
-            judge = self._state.transcript.judge_of(question.number)
-        return Row(question.number, *question.pair, int(fate), judge)
+            judge = self.state.transcript.judge_of(question.number)
+        return make(Row, (question.number, *question.pair, int(fate), judge))
 
     def _hold(self, row: Row) -> None:
         self._held[row.number] = row
@@ -262,21 +320,31 @@ class Engine:
 
     def _end(self, row: Row) -> None:
         self._held.pop(row.number, None)
-        self._state.close(self._state.in_flight[row.number], row.fate, row.judge)
+        self.state.close(self.state.in_flight[row.number], row.fate, row.judge)
 
-    def _drop(self, judge: str) -> None:
-        self._state, self._glimpse = (
-            self._state.rebuilt(
-                attrs.evolve(
-                    self._state.setup, dropped_judges=self._state.setup.dropped_judges | {judge}
-                )
-            ),
-            None,
+    def _spend(self, cost: float) -> None:
+        self._cost = self.cost + cost
+
+    def _rebuild(
+        self, rows: Sequence[Row] = (), dropped: Sequence[str] = (), corrected: bool = False
+    ) -> None:
+        setup = self.state.setup
+        setup = attrs.evolve(
+            setup,
+            dropped_judges=setup.dropped_judges.union(dropped),
+            corrected=setup.corrected or corrected,
         )
+        self.state, self._glimpse = self.state.rebuilt(setup, rows), None
 
-    def _write(self, notes: Sequence[Note] = ()) -> None:
-        if self._scribe:
-            self._scribe.write(self._state.transcript, notes)
+    def _write(self, changes: Sequence[Change]) -> None:
+        if self._writer:
+            self._writer.write(self.state.transcript, changes)
+
+
+def _amount(cost: float) -> float:
+    if not 0 <= cost < math.inf:
+        raise PluginError(f"An oracle gave the cost {cost!r}. It must be a number from 0.")
+    return float(cost)
 
 
 def _first(group: BaseExceptionGroup[BaseException]) -> BaseException:

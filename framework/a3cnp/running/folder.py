@@ -1,41 +1,52 @@
-"""An output folder: its journal, and the files that are made from it."""
+"""An output folder: its journal, and the files that are made from it.
 
+The files are only views of the journal, and each run makes them anew. But people open them and
+write in them, so the journal keeps a digest of each. A file that is not as it was left is moved
+aside rather than overwritten, and one that cannot be replaced gets its new version beside it.
+"""
+
+import itertools
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TextIO
 
 import attrs
+import numpy as np
 
 from a3cnp import tables
-from a3cnp.errors import InputError
-from a3cnp.journal import store
-from a3cnp.journal.records import Origin
+from a3cnp.errors import InputError, log
+from a3cnp.journal import files
+from a3cnp.journal.records import digest
+from a3cnp.journal.store import Change, Journal
 from a3cnp.model.outcome import Outcome
 from a3cnp.model.result import Result
 from a3cnp.model.transcript import Fate, Row
+from a3cnp.report.merged import merged_rows
 
 _FILES = ("result.json", "clusters.csv", "answers.csv", "report.html")
+_SAME_RUN_SECONDS = 2
+"""Format 1 has no digests, but its report was written last. A FAT disk rounds times by so much."""
 
 
 @contextmanager
-def claim(folder: Path, origin: Origin) -> Iterator[store.Journal]:
+def claim(folder: Path) -> Iterator[Journal]:
     """The folder's journal, provided that nothing of another session's would be overwritten."""
-    path = folder / store.FILE
     taken = [name for name in _FILES if (folder / name).exists()]
-    if taken and not (path.is_file() and path.stat().st_size):
+    if taken and not has_journal(folder):
         raise InputError(
-            f"{folder} already holds {taken[0]}, and its {store.FILE} is missing or empty. "
+            f"{folder} already holds {taken[0]}, and its {files.FILE} is missing or empty. "
             "Use another folder, so that nothing is overwritten."
         )
-    with store.writing(folder) as journal:
-        if journal.origin and (difference := journal.origin.difference(origin)):
-            raise InputError(
-                f"{folder} holds a session with {difference}. Undo that change to resume it, or "
-                "use another folder."
-            )
+    with files.writing(folder) as journal:
         yield journal
+
+
+def has_journal(folder: Path) -> bool:
+    path = folder / files.FILE
+    return path.is_file() and path.stat().st_size > 0
 
 
 def as_json(result: Result) -> str:
@@ -47,35 +58,128 @@ def as_json(result: Result) -> str:
     return json.dumps(fields, allow_nan=False, default=str)
 
 
-def write_files(folder: Path, outcome: Outcome, rows: Iterable[Row]) -> None:
+@contextmanager
+def drafts(
+    folder: Path, outcome: Outcome, rows: Iterable[Row], caveats: Sequence[str], workbook: bool
+) -> Iterator[dict[str, Path]]:
+    """Each output file's name, and a hidden draft of it. This is the slow part of publishing."""
     from a3cnp.report.page import render
 
-    with replacing(folder / "answers.csv") as file:
-        tables.write_csv(file, _answer_rows(outcome, rows))
-    with replacing(folder / "clusters.csv") as file:
-        tables.write_csv(file, outcome.cluster_rows())
-    with replacing(folder / "result.json") as file:
-        print(as_json(outcome.result), file=file)
-    with replacing(folder / "report.html") as file:
-        file.write(render(outcome))
+    writers: dict[str, Callable[[Path], None]] = {
+        "answers.csv": partial(_csv, _answer_rows(outcome, rows, caveats)),
+        "clusters.csv": partial(_csv, outcome.cluster_rows()),
+        "result.json": partial(_text, lambda: as_json(outcome.result) + "\n"),
+        "report.html": partial(_text, lambda: render(outcome)),
+    }
+    if outcome.items.columns and outcome.result.audit is None:
+        writers["merged.csv"] = lambda path: _csv(
+            ([*map(str, row)] for row in _merged(outcome)), path
+        )
+        if workbook:
+            writers["merged.xlsx"] = lambda path: tables.write_workbook(path, _merged(outcome))
+    paths = {name: _draft(folder / name) for name in writers}
+    try:
+        for name, write in writers.items():
+            write(paths[name])
+        yield paths
+    finally:
+        for path in paths.values():
+            path.unlink(missing_ok=True)
 
 
-def _answer_rows(outcome: Outcome, rows: Iterable[Row]) -> Iterator[tuple[str, ...]]:
-    names = outcome.items.names
-    words = {fate.value: fate.name.lower() for fate in (Fate.SAME, Fate.DIFFERENT, Fate.UNSURE)}
-    yield ("left", "right", "answer", "judge")
-    for _, left, right, fate, judge in rows:
-        if fate in words:
-            yield (names[left], names[right], words[fate], judge or "")
+def put_in_place(journal: Journal, drafted: Mapping[str, Path]) -> None:
+    folder, known = journal.path.parent, journal.fact("files", {})
+    edited = [name for name in drafted if _was_edited(folder / name, known)]
+    # Until a file is replaced, its old digest holds too: a kill must not make it look edited.
+    digests = {name: [digest(draft), *known.get(name, [])[:2]] for name, draft in drafted.items()}
+    for name in set(drafted) - set(edited):
+        if (folder / name).is_file():
+            digests[name][1:] = [_digest_if_readable(folder / name)]
+    journal.write(Change(facts=[("files", {**known, **digests})]))
+    for name, draft in drafted.items():
+        path = folder / name
+        try:
+            if name in edited:
+                kept = path.rename(_unused(path, "edited"))
+                log.warning("%s was changed by hand. That version is now %s.", path, kept.name)
+            draft.replace(path)
+        except PermissionError:
+            beside = draft.replace(_unused(path, "new"))
+            log.warning(
+                "%s is open in another program, and is out of date. The new version is %s.",
+                path,
+                beside.name,
+            )
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[TextIO]:
     """Write beside `path` and then move over it, so that no reader meets half a file."""
-    draft = path.with_name(f".{path.name}.draft")
     try:
-        with draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
+        with _opened(_draft(path)) as file:
             yield file
-        draft.replace(path)
+        _draft(path).replace(path)
     finally:
-        draft.unlink(missing_ok=True)
+        _draft(path).unlink(missing_ok=True)
+
+
+def _was_edited(path: Path, known: Mapping[str, Sequence[str]]) -> bool:
+    if not path.is_file():
+        return False
+    if path.name in known:
+        return _digest_if_readable(path) not in (*known[path.name], "")
+    report = path.with_name("report.html")
+    if known or path.name not in _FILES or not report.exists():
+        return True
+    return path.stat().st_mtime > report.stat().st_mtime + _SAME_RUN_SECONDS
+
+
+def _digest_if_readable(path: Path) -> str:
+    try:
+        return digest(path)
+    except PermissionError:
+        return ""
+
+
+def _unused(path: Path, word: str) -> Path:
+    words = itertools.chain([word], (f"{word} {count}" for count in itertools.count(2)))
+    paths = (path.with_stem(f"{path.stem} ({each})") for each in words)
+    return next(each for each in paths if not each.exists())
+
+
+def _answer_rows(
+    outcome: Outcome, rows: Iterable[Row], caveats: Sequence[str]
+) -> Iterator[tuple[str, ...]]:
+    names = outcome.items.names
+    words = {fate.value: fate.name.lower() for fate in (Fate.SAME, Fate.DIFFERENT, Fate.UNSURE)}
+    yield ("left", "right", "answer", "judge", *(["caveat"] if caveats else []))
+    # The first row has the reasons, and the others a word, so that any part of the file is marked.
+    caveat = (" ".join(caveats),) if caveats else ()
+    for _, left, right, fate, judge in rows:
+        if fate in words:
+            yield (names[left], names[right], words[fate], judge or "", *caveat)
+            caveat = caveat and ("No certificate.",)
+
+
+def _merged(outcome: Outcome) -> Iterator[list[str | int]]:
+    by_label = np.zeros(len(outcome.partition.sizes), dtype=np.int64)
+    by_label[outcome.partition.labels] = outcome.numbers
+    return merged_rows(outcome.items, outcome.partition, by_label.tolist())
+
+
+def _csv(rows: Iterable[Sequence[str]], path: Path) -> None:
+    with _opened(path) as file:
+        tables.write_csv(file, rows)
+
+
+def _text(make: Callable[[], str], path: Path) -> None:
+    with _opened(path) as file:
+        file.write(make())
+
+
+def _draft(path: Path) -> Path:
+    return path.with_name(f".{path.name}.draft")
+
+
+def _opened(path: Path) -> TextIO:
+    return path.open("w", encoding="utf-8", errors="backslashreplace", newline="")

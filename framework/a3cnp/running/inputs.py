@@ -1,4 +1,4 @@
-"""Reads what a configuration names besides its items: similarity, candidates, truth and pins."""
+"""Reads what a configuration names besides its items: the similarity, the truth and the pins."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property
@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from a3cnp import tables
 from a3cnp.config.settings import Config
@@ -15,10 +16,12 @@ from a3cnp.errors import InputError, some
 from a3cnp.model.arrays import Floats, Ints
 from a3cnp.model.items import Candidates, Items
 from a3cnp.model.partition import Partition
+from a3cnp.model.pins import Pin, consistent
 from a3cnp.roles import Index, Similarity
 from a3cnp.running.blocks import Blocks
 from a3cnp.session.contracts import checked_candidates, with_methods
-from a3cnp.tables.candidates import read_candidates
+from a3cnp.session.setup import Setup
+from a3cnp.tables import pins as pins_file
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -30,6 +33,8 @@ class Given:
     truth: Mapping[Any, Hashable] | None = None
     clustering: Partition | None = None
     """The clustering to audit."""
+    lessons: Path | None = None
+    """An audit's folder or a table of answers, for the strategy to learn from."""
     scheduler: str | None = None
     """A Dask cluster for the similarity."""
     show: Callable[[str, int, int], None] | None = None
@@ -61,7 +66,7 @@ class LazyIndex:
     def score(self, left: Ints, right: Ints) -> Floats:
         return self._index.score(left, right)
 
-    def features(self, left: Ints, right: Ints) -> Floats:
+    def features(self, left: Ints, right: Ints) -> NDArray[np.floating]:
         return self._index.features(left, right)
 
 
@@ -76,7 +81,7 @@ def similarity(config: Config, items: Items, given: Given, out: Path | None) -> 
             "text": items.columns or config.items.nearest,
         }
         name = next((name for name, suits in kinds.items() if suits), None)
-        if name not in config.registry.names("similarity"):
+        if name is None:
             return None
         chosen = choose("similarity", name, config.registry, "items.similarity", Path())
     blocks = Blocks(
@@ -86,6 +91,12 @@ def similarity(config: Config, items: Items, given: Given, out: Path | None) -> 
         show=given.show,
     )
     return LazyIndex(chosen, items, blocks)
+
+
+def for_replays(config: Config) -> dict[str, Any]:
+    """The part of `[items]` that a replay of the folder needs besides the journal's records."""
+    kept: dict[str, Any] = {} if config.items.duplicates_within else {"duplicates_within": False}
+    return kept | ({"similarity": config.similarity.table()} if config.similarity else {})
 
 
 def sources(config: Config, items: Items) -> Ints | None:
@@ -100,28 +111,30 @@ def sources(config: Config, items: Items) -> Ints | None:
     return np.array(items.sources, dtype=np.int64)
 
 
-def named_candidates(config: Config, items: Items, index: Index | None) -> Candidates | None:
-    """The candidates that `[items]` names."""
-    if count := config.items.nearest:
-        if index is None:
-            from a3cnp.config.nearest import nearest
-
-            return nearest(items, count)
-        return index.nearest(count)
-    path = config.items.candidates_file
-    return read_candidates(path, items) if path else None
-
-
-def between_tables(candidates: Candidates | None, table_of: Ints | None) -> Candidates | None:
-    if candidates is None or table_of is None:
-        return candidates
-    kept = table_of[candidates.left] != table_of[candidates.right]
-    score = None if candidates.score is None else candidates.score[kept]
-    return Candidates(candidates.left[kept], candidates.right[kept], score)
+def read_pins(config: Config, items: Items) -> tuple[Pin, ...]:
+    if (path := config.items.pins) is None:
+        return ()
+    pins = [
+        (it.left, it.right, it.same)
+        for it in pins_file.read_pins(path, items, config.items.encoding)
+    ]
+    try:
+        return consistent(pins, items.names)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
-def read_truth(path: Path, items: Items) -> dict[str, str]:
-    truth = tables.read_truth(path)
+def read_truth(config: Config, items: Items, path: Path | None = None) -> dict[str, str]:
+    """The truth at `path`, or else that of `[items]`."""
+    path = path or config.items.truth
+    assert path is not None
+    truth = tables.read_truth(path, items, config.items.encoding)
     if len(items) and not any(name in truth for name in items.names):
         raise InputError(f"{path} has none of the items, such as {some(items.names, 3)}.")
     return truth
+
+
+def truth_by_name(setup: Setup) -> dict[str, str] | None:
+    """The truth as a journal keeps it."""
+    name = dict(zip(setup.items.ids, setup.items.names, strict=True)) if setup.truth else {}
+    return {name.get(id, str(id)): str(it) for id, it in (setup.truth or {}).items()} or None

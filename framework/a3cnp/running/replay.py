@@ -1,7 +1,7 @@
 """Feeds a table of answers, or an earlier session, to a projection and a stopping rule."""
 
 import hashlib
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,67 +12,89 @@ from a3cnp import tables
 from a3cnp.config import source
 from a3cnp.config.settings import Config, parse
 from a3cnp.discovery.registry import Registry
-from a3cnp.errors import InputError, log, some, suggest
-from a3cnp.journal import store
-from a3cnp.journal.records import Origin, Stage
-from a3cnp.model.items import Items
-from a3cnp.model.outcome import Outcome
-from a3cnp.model.questions import UNNAMED
+from a3cnp.errors import InputError, log, suggest
+from a3cnp.journal import files
+from a3cnp.journal.records import Origin, differences
+from a3cnp.journal.store import CUT_OFF, Change, Journal
+from a3cnp.model.outcome import Outcome, revised
+from a3cnp.model.partition import Partition
+from a3cnp.model.pins import consistent
 from a3cnp.model.transcript import Row
-from a3cnp.running.folder import claim, write_files
-from a3cnp.running.inputs import Given, named_candidates, similarity
-from a3cnp.session.certificate import LATE_PREMISES, TABLE_ORDER, premises
+from a3cnp.running import candidates, inputs, resuming
+from a3cnp.running.candidates import Found
+from a3cnp.running.folder import claim
+from a3cnp.running.inputs import Given
+from a3cnp.running.logs import caveats_beside, rows_of
+from a3cnp.running.publishing import publish
+from a3cnp.session.certificate import LATE_PREMISES, TABLE_ORDER, late_caveats
 from a3cnp.session.setup import Setup
 from a3cnp.session.state import State
 
 
 class _Source(NamedTuple):
+    config: Config
     setup: Setup
     rows: Sequence[Row]
     as_it_ran: bool = False
     """Whether this is an earlier session under its own settings, which must end as it did."""
+    journal: Journal | None = None
 
 
 def replay(
-    path: Path,
+    answers: Path | tables.AnswerTable,
     config: Path | None = None,
     settings: Sequence[str] = (),
     truth: Path | None = None,
     excluded: Collection[str] = (),
     out: Path | None = None,
+    *,
+    table: Mapping[str, Any] | None = None,
+    given: Given = Given(),
 ) -> Outcome:
+    """`table` stands in for the file `config`, and `settings` change either."""
     registry = Registry()
-    written = source.read(config) if config else {}
-    table = source.assigned(written, map(source.parse_setting, settings))
-    path = path / store.FILE if path.is_dir() else path
-    if _is_journal(path):
-        found = _from_journal(path, table, config, registry)
-    else:
-        found = _from_table(path, parse(table, config, registry, asks=False))
-    setup = _without(found.setup, excluded, found.rows, path)
-    if truth:
-        setup = attrs.evolve(setup, truth=_read_truth(truth, setup.items))
-
+    written = source.read(config) if config else table or {}
+    written = source.assigned(written, map(source.parse_setting, settings))
     with ExitStack() as stack:
-        if out is not None:
-            if path.resolve().parent == out.resolve() and _is_journal(path):
+        path = answers / files.FILE if isinstance(answers, Path) and answers.is_dir() else answers
+        if isinstance(path, Path) and _is_journal(path):
+            if out is not None and path.resolve().parent == out.resolve():
                 raise InputError(f"A replay leaves {out} untouched. Give --out another folder.")
-            about = {"name": "replay", "log": _digest(found.rows), "excluded": sorted(excluded)}
-            origin = Origin.of(setup, about, out)
-            journal = stack.enter_context(claim(out, origin))
-            stage = attrs.evolve(Stage.after(None, 0, setup), counts_from=setup.counts_from)
-            journal.begin(origin, stage, found.rows)
-            journal.write([], {}, sorted(setup.dropped_judges))
-        state = State(setup)
-        state.restore(found.rows)
-        snapshot = state.snapshot("The log ended before the stopping rule was satisfied.")
-        as_it_ran = found.as_it_ran and not excluded
-        outcome = snapshot.outcome(None if as_it_ran else snapshot.estimate())
-        if out is not None:
-            write_files(out, outcome, state.transcript.rows())
+            found = _from_journal(
+                stack.enter_context(files.reading(path)), written, config, registry
+            )
+        else:
+            found = _from_table(path, parse(written, config, registry, asks=False), given)
+        setup = _without(found.setup, excluded, found.rows, path)
+        if given.truth is not None:
+            setup = attrs.evolve(setup, truth=given.truth)
+        elif truth or found.config.items.truth:
+            setup = attrs.evolve(setup, truth=inputs.read_truth(found.config, setup.items, truth))
+        found = found._replace(setup=setup, as_it_ran=found.as_it_ran and not excluded)
+        copy = out and stack.enter_context(claim(out))
+        if copy:
+            _copy(found, copy, excluded)
+        outcome, state = _outcome(found)
+        if copy:
+            outcome = publish(copy, outcome, state, found.journal)
     for observe in registry.observers("a3cnp_on_result"):
         observe(result=outcome.result)
     return outcome
+
+
+def republish(journal: Journal) -> None:
+    """Make a folder's outcome again from its own journal, under its own settings."""
+    publish(journal, *_outcome(_from_journal(journal, {}, None, Registry())))
+
+
+def _outcome(found: _Source) -> tuple[Outcome, State]:
+    state = State(found.setup)
+    state.restore(found.rows)
+    snapshot = state.snapshot("The log ended before the stopping rule was satisfied.")
+    outcome = snapshot.outcome(None if found.as_it_ran else snapshot.estimate())
+    if found.journal and (cost := found.journal.cost) is not None:
+        outcome = revised(outcome, result=attrs.evolve(outcome.result, cost=round(cost, 10)))
+    return outcome, state
 
 
 def _is_journal(path: Path) -> bool:
@@ -85,73 +107,136 @@ def _is_journal(path: Path) -> bool:
         return False
 
 
-def _from_table(path: Path, config: Config) -> _Source:
-    table = tables.read_answers(path, config.log)
-    items = config.items.read() or table.items
-    unknown = [name for name in table.items.names if name not in items.positions]
-    if unknown:
-        raise InputError(f"{path} mentions items that [items] lacks: {some(unknown)}.")
-    index = similarity(config, items, Given(), None)
-    position = [items.positions[name] for name in table.items.names]
-
-    def rows() -> Iterator[Row]:
-        columns = zip(*(column.tolist() for column in table.log), strict=True)
-        for number, (left, right, same, judge) in enumerate(columns):
-            left, right = sorted((position[left], position[right]))
-            yield Row(number, left, right, same, None if judge == UNNAMED else table.judges[judge])
-
+def _from_table(answers: Path | tables.AnswerTable, config: Config, given: Given) -> _Source:
+    items = config.items.read() if given.items is None else given.items
+    caveats = [] if config.log.in_ask_order else [TABLE_ORDER]
+    if isinstance(answers, Path):
+        table = tables.read_answers(answers, config.log, items)
+        caveats += caveats_beside(answers) or _own_caveats(table)
+    else:
+        table = answers
+        caveats += _own_caveats(table)
+    items = items or table.items
     setup = Setup(
         items=items,
         strategy=config.strategy,
         delta=config.delta,
         seed=config.seed,
-        candidates=named_candidates(config, items, index),
-        similarity=index,
+        similarity=inputs.similarity(config, items, given, None),
+        sources=inputs.sources(config, items),
+        pins=inputs.read_pins(config, items),
         unsure=table.unsure,
-        caveats=() if config.log.in_ask_order else (TABLE_ORDER,),
+        caveats=tuple(caveats),
         notes=table.notes,
     )
-    return _Source(setup, list(rows()))
+    rows = list(rows_of(table, items, answers if isinstance(answers, Path) else "The log"))
+    found = candidates.find(config, items, setup.similarity, setup.sources, given=given.candidates)
+    return _Source(config, candidates.added_to(setup, found), rows)
+
+
+def _own_caveats(table: tables.AnswerTable) -> list[str]:
+    """Those in the column `caveat`. Its first row has the reasons, unless that was cut away."""
+    texts = sorted(table.caveats, key=len, reverse=True)
+    return [it if it.startswith("No certificate") else f"No certificate: {it}" for it in texts[:1]]
 
 
 def _from_journal(
-    path: Path, table: Mapping[str, Any], config_path: Path | None, registry: Registry
+    journal: Journal, table: Mapping[str, Any], config_path: Path | None, registry: Registry
 ) -> _Source:
-    with store.reading(path) as journal:
-        origin, dropped = journal.origin, journal.dropped_judges
-        if origin is None:
-            raise InputError(f"{path} holds no session. Was {path.name}-wal left behind?")
-        stage, rows = journal.stages[-1], list(journal.rows())
-    table = {"delta": stage.delta, "seed": origin.seed, **table}
-    config = parse(table, config_path, registry, asks=False, strategy=stage.strategy)
-    items = config.items.read() or origin.items(path.parent)
-    if list(items.names) != origin.names:
+    path, origin = journal.path, journal.origin
+    if origin is None:
+        raise InputError(f"{path} holds no session. Was {path.name}-wal left behind?")
+    last, version = journal.stages[-1], journal.versions[-1]
+    written = {**last.settings.get("items", {}), **table.get("items", {})}
+    table = {"delta": last.delta, "seed": origin.seed, **table, "items": written}
+    config = parse(table, config_path, registry, asks=False, strategy=last.strategy)
+    items = config.items.read() or version.items(path.parent)
+    if list(items.names) != version.names:
         raise InputError(f"[items] must be the items of {path}, in the same order.")
     if items.images and not items.images[0].exists():
         log.warning("The images have moved, so no report can show them. Set items.folder.")
+    pins = inputs.read_pins(config, items) if config.items.pins else journal.pins(from_file=True)
     setup = Setup(
         items=items,
         strategy=config.strategy,
         delta=config.delta,
         seed=config.seed,
-        candidates=named_candidates(config, items, None) or stage.candidates,
-        stock=origin.judges,
-        truth=origin.truth,
+        similarity=inputs.similarity(config, items, Given(), None),
+        sources=inputs.sources(config, items),
+        pins=consistent([*pins, *journal.pins(from_file=False)], items.names),
+        clustering=None if origin.clustering is None else Partition(origin.clustering),
+        stock=last.judges,
+        truth=journal.fact("truth"),
         unsure=origin.unsure,
-        dropped_judges=dropped,
         caveats=tuple(origin.caveats),
+        judges_caveat=last.caveat,
         notes=tuple(origin.notes),
     )
-    now = premises(setup)
-    if now == stage.premises:
-        setup = attrs.evolve(setup, counts_from=stage.counts_from)
-    elif now:
+    found = _journals_candidates(journal, config, setup)
+    setup = candidates.added_to(setup, found)
+    number = found and (-1 if found.number is None else found.number)
+    stage = resuming.next_stage(journal, setup, number, oracle=last.oracle, simulated=True)
+
+    same_premises = stage.premises == last.premises
+    stage = attrs.evolve(stage, counts_from=last.counts_from if same_premises else 0)
+    setup = resuming.under(stage, journal, setup)
+    redrawn = origin.clustering is not None and (config.seed != origin.seed or not same_premises)
+    # With no premise at all, nothing can have been chosen to fit the answers.
+    if redrawn or (stage.premises and not same_premises):
         setup = attrs.evolve(setup, caveats=(*setup.caveats, LATE_PREMISES))
-    unchanged = config.delta == stage.delta and now == stage.premises
-    unchanged &= config.strategy.table().items() <= stage.strategy.items()
-    if unchanged and origin.oracle["name"] != "replay":
-        return _Source(attrs.evolve(setup, budget=stage.budget), rows, as_it_ran=True)
-    return _Source(setup, rows)
+    elif "judges" not in last.premises and not same_premises:
+        earlier = {it.caveat for it in journal.stages if it.caveat}
+        setup = attrs.evolve(setup, judges_caveat=min(earlier, default=None))
+    strategy = {role: it for role, it in last.strategy.items() if role in stage.strategy}
+    unchanged = same_premises and config.delta == last.delta
+    unchanged &= not differences(strategy, stage.strategy)
+    if as_it_ran := unchanged and last.oracle["name"] != "replay":
+        setup = attrs.evolve(setup, budget=last.budget)
+    return _Source(config, setup, list(journal.rows()), as_it_ran, journal)
+
+
+def _journals_candidates(journal: Journal, config: Config, setup: Setup) -> Found | None:
+    number = journal.stages[-1].premises.get("candidates")
+    if number is not None and not config.items.candidates:
+        setting, pairs = journal.candidates(number)
+        assert pairs is not None, "The last stage is of the last version."
+        return Found(pairs, setting, number)
+    return candidates.find(config, setup.items, setup.similarity, setup.sources, journal)
+
+
+def _copy(found: _Source, journal: Journal, excluded: Collection[str]) -> None:
+    """Give the replay a journal of its own, unless the folder holds this very replay."""
+    setup, folder = found.setup, journal.path.parent
+    about = {"name": "replay", "log": _digest(found.rows), "excluded": sorted(excluded)}
+    is_new = journal.origin is None
+    if not is_new and (oracle := journal.stages[-1].oracle) != about:
+        other = "other answers" if oracle["name"] == "replay" else f'the oracle "{oracle["name"]}"'
+        raise resuming.refusal(folder, other)
+    origin = Origin(
+        seed=setup.seed,
+        unsure=setup.unsure,
+        caveats=[*setup.caveats, *late_caveats(setup)],
+        notes=list(setup.notes),
+        clustering=None if setup.clustering is None else setup.clustering.labels.tolist(),
+    )
+    resuming.enter_items(journal, setup.items, origin, None)
+    resuming.enter_pins(journal, setup.pins, setup.items.names)
+    number = None
+    if setup.candidates is not None:
+        number = journal.add_candidates({"chosen": setup.candidates_chosen}, setup.candidates, None)
+    settings = {"items": inputs.for_replays(found.config)}
+    stage = resuming.next_stage(
+        journal, setup, number, oracle=about, simulated=True, settings=settings
+    )
+    journal.add_stage(attrs.evolve(stage, counts_from=setup.counts_from))
+    journal.write(
+        Change(
+            found.rows if is_new else (),
+            drops=sorted(setup.dropped_judges),
+            marks=[(number, CUT_OFF) for number in setup.cut_off],
+            facts=[("origin", origin), ("truth", inputs.truth_by_name(setup))],
+        )
+    )
 
 
 def _digest(rows: Sequence[Row]) -> str:
@@ -162,17 +247,10 @@ def _digest(rows: Sequence[Row]) -> str:
     return digest.hexdigest()
 
 
-def _without(setup: Setup, excluded: Collection[str], rows: Sequence[Row], path: Path) -> Setup:
+def _without(setup: Setup, excluded: Collection[str], rows: Sequence[Row], where: object) -> Setup:
     judges = {row.judge for row in rows if row.judge is not None} if excluded else set()
     for name in excluded:
         if name not in judges:
             hint = suggest(name, judges) if judges else "It names no judges."
-            raise InputError(f'--exclude-judge: {path} has no judge "{name}". {hint}')
+            raise InputError(f'--exclude-judge: {where} has no judge "{name}". {hint}')
     return attrs.evolve(setup, dropped_judges=setup.dropped_judges | set(excluded))
-
-
-def _read_truth(path: Path, items: Items) -> dict[str, str]:
-    truth = tables.read_truth(path)
-    if len(items) and not any(name in truth for name in items.names):
-        raise InputError(f"{path} has none of the log's items, such as {some(items.names, 3)}.")
-    return truth

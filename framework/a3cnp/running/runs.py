@@ -1,27 +1,32 @@
 """From a configuration to an engine that is ready to run, or to carry on."""
 
 import asyncio
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import anyio
 import anyio.from_thread
 import attrs
-import numpy as np
 
+from a3cnp.config.defaults import in_force, with_defaults
 from a3cnp.config.settings import Config
 from a3cnp.config.strategy import Chosen
 from a3cnp.errors import InputError, log
-from a3cnp.journal.records import Origin, Stage, identity
-from a3cnp.journal.store import Journal
-from a3cnp.model.items import Candidates, Items
+from a3cnp.journal.records import Origin, identity
+from a3cnp.journal.store import Change, Journal
+from a3cnp.model.items import Items
 from a3cnp.roles import Supply, workers
-from a3cnp.running import inputs
+from a3cnp.running import candidates, inputs, resuming
+from a3cnp.running.candidates import Found
 from a3cnp.running.engine import Engine
-from a3cnp.running.folder import claim
-from a3cnp.running.inputs import Given
+from a3cnp.running.folder import claim, has_journal
+from a3cnp.running.inputs import Given, truth_by_name
+from a3cnp.running.logs import caveats_beside, read_lessons
+from a3cnp.running.publishing import publish
+from a3cnp.session.contracts import with_methods
 from a3cnp.session.setup import Setup
 from a3cnp.session.state import State
 
@@ -34,28 +39,25 @@ def output_folder(config: Config, out: Path | None, path: Path | None) -> Path |
 
 
 def prepare(config: Config, given: Given = Given()) -> tuple[Setup, Supply]:
-    """Read and check all the input, and ask nothing. `items` stand in for the configuration's."""
-    oracle = _oracle(config)
-    items = config.items.read() if given.items is None else given.items
-    supply = open_oracle(oracle, items, config.seed)
-    return _setup(config, supply, supply.items if items is None else items, given), supply
+    """Read and check all the input, and ask nothing."""
+    setup, supply = _read(config, given, None, None)
+    return candidates.added_to(setup, _candidates(config, setup, given, None)), supply
 
 
 @contextmanager
 def opened(config: Config, out: Path | None = None, given: Given = Given()) -> Iterator[Engine]:
     """An engine, resumed if `out` holds a journal. Leaving closes it, however the run ended."""
-    setup, supply = prepare(config, given)
     with ExitStack() as stack:
         if out is None:
-            journal, state = None, State(setup)
+            if given.lessons:
+                raise InputError("--learn-from adds answers to a folder. Name one with --out.")
+            setup, supply = prepare(config, given)
+            engine = Engine(State(setup), supply, config.registry)
         else:
-            origin = Origin.of(setup, identity(_oracle(config)), out)
-            journal = stack.enter_context(claim(out, origin))
-            state = _resume(setup, journal, origin)
-        if not state.done:
-            for shortfall in setup.shortfalls():
+            engine = _journalled(config, out, given, stack)
+        if not engine.state.done:
+            for shortfall in engine.state.setup.shortfalls():
                 log.warning("%s", shortfall)
-        engine = Engine(state, supply, config.registry, journal, out)
         try:
             yield engine
         except BaseException:
@@ -104,71 +106,96 @@ def _oracle(config: Config) -> Chosen[Any]:
 def open_oracle(oracle: Chosen[Any], items: Items | None, seed: int) -> Supply:
     if oracle.trait("open"):
         supply: Supply = oracle.plugin.open(items, seed)
-        return supply
+        return with_methods(supply, "oracle", oracle, "open", "serve")
     serve = workers(oracle.plugin.answer, oracle.trait("in_flight", 1))
     return Supply(serve=serve, stock=oracle.trait("stock"))
 
 
-def _setup(config: Config, supply: Supply, items: Items | None, given: Given) -> Setup:
-    if items is None:
+def _read(
+    config: Config, given: Given, out: Path | None, journal: Journal | None
+) -> tuple[Setup, Supply]:
+    """The setup, but for its candidates and for what the journal's past adds."""
+    oracle = _oracle(config)
+    items = resuming.read_items(config, journal) if given.items is None else given.items
+    supply = open_oracle(oracle, items, config.seed)
+    if (items := supply.items if items is None else items) is None:
         raise InputError("This oracle has no items of its own. Name a file or folder in [items].")
-    if config.items.candidates and not config.strategy.takes_candidates:
+    if (config.items.candidates or given.candidates) and not config.strategy.takes_candidates:
         raise InputError(
-            'items.candidates: this strategy cannot use candidates. The presets "certified" and '
-            '"best-effort" can.'
+            'items.candidates: this strategy cannot use candidates. The presets "active-learning", '
+            '"best-effort" and "certified" can.'
         )
-    index = inputs.similarity(config, items, given, None)
-    table_of = inputs.sources(config, items)
-    candidates = given.candidates or inputs.named_candidates(config, items, index)
-    chosen = candidates is not None
-    if (
-        candidates is None
-        and isinstance(supply.stock, Mapping)
-        and config.strategy.takes_candidates
-    ):
-        pairs = np.array(sorted(supply.stock), dtype=np.int64).reshape(-1, 2)
-        candidates = Candidates(pairs[:, 0], pairs[:, 1])
-    if candidates is None and index and (count := config.strategy.wants_candidates):
-        candidates = index.nearest(count)
-    return Setup(
+    if supply.simulated and items.unusable:
+        items = attrs.evolve(items, unusable=frozenset())
+    truth = inputs.read_truth(config, items) if config.items.truth else supply.truth
+    # An export of ours may say in its folder, and not in itself, why it can carry no certificate.
+    logs = [it for it in attrs.astuple(oracle.plugin, recurse=False) if isinstance(it, Path)]
+    setup = Setup(
         items=items,
         strategy=config.strategy,
         delta=config.delta,
         seed=config.seed,
         budget=config.budget,
-        candidates=inputs.between_tables(candidates, table_of),
-        candidates_chosen=chosen,
-        similarity=index,
-        sources=table_of,
+        similarity=inputs.similarity(config, items, given, out),
+        sources=inputs.sources(config, items),
+        pins=inputs.read_pins(config, items) if given.clustering is None else (),
         clustering=given.clustering,
         stock=supply.stock,
-        truth=given.truth
-        or (inputs.read_truth(config.items.truth, items) if config.items.truth else supply.truth),
-        caveats=(f"No certificate: {supply.caveat}",) if supply.caveat else (),
+        truth=truth if given.truth is None else given.truth,
+        judges_caveat=supply.caveat,
+        caveats=tuple(caveat for path in logs for caveat in caveats_beside(path)),
     )
+    return setup, supply
 
 
-def _resume(setup: Setup, journal: Journal, origin: Origin) -> State:
-    # A stage in which nothing was asked has left no mark: a setting tried in error costs nothing.
-    used = [stage for stage in journal.stages if stage.first < journal.asked]
-    stage = Stage.after(used[-1] if used else None, journal.asked, setup)
-    notes = setup.notes
-    if stage.counts_from:
-        notes += (
-            f"The stopping rule's options or the candidates changed after {stage.counts_from:,} "
-            "questions. The answers to those guide the search, but do not count towards stopping.",
-        )
-        log.warning("%s", notes[-1])
-    state = State(
-        attrs.evolve(
-            setup,
-            counts_from=stage.counts_from,
-            dropped_judges=journal.dropped_judges,
-            notes=notes,
-        )
+def _candidates(
+    config: Config, setup: Setup, given: Given, journal: Journal | None
+) -> Found | None:
+    stock = setup.stock if setup.clustering is None else None
+    arguments = config, setup.items, setup.similarity, setup.sources, journal
+    return candidates.find(*arguments, given=given.candidates, stock=stock)
+
+
+def _journalled(config: Config, out: Path, given: Given, stack: ExitStack) -> Engine:
+    # A new folder is made only once the input has been read, so that a refusal leaves none.
+    journal = stack.enter_context(claim(out)) if has_journal(out) else None
+    if journal and journal.stages and given.clustering is None:
+        config = with_defaults(config, journal.stages[-1].settings)
+    setup, supply = _read(config, given, out, journal)
+    if config.items.candidates_file and not journal:
+        _candidates(config, setup, given, None)
+    journal = journal or stack.enter_context(claim(out))
+
+    labels = None if given.clustering is None else given.clustering.labels.tolist()
+    source = resuming.read_from(config) if given.items is None else None
+    origin, oracle = Origin(seed=config.seed, clustering=labels), identity(_oracle(config))
+    new_items = resuming.enter_items(journal, setup.items, origin, source)
+    resuming.enter_oracle(journal, oracle, supply, new_items)
+    found = _candidates(config, setup, given, journal)
+    number = found and journal.add_candidates(found.setting, found.pairs, found.number)
+    pins = resuming.enter_pins(journal, setup.pins, setup.items.names)
+    setup = attrs.evolve(candidates.added_to(setup, found), pins=pins)
+    if given.lessons:
+        resuming.enter_lessons(journal, read_lessons(given.lessons, setup.items, config))
+    stage = resuming.next_stage(
+        journal,
+        setup,
+        number,
+        oracle=oracle,
+        simulated=supply.simulated,
+        settings={**in_force(config), "items": inputs.for_replays(config)},
     )
-    journal.begin(origin, stage)
+    if given.clustering is not None:
+        resuming.check_audit(journal, stage)
+    resumed = resuming.under(stage, journal, setup)
+    for note in resumed.notes:
+        log.warning("%s", note)
+    state = State(resumed)
+    journal.add_stage(stage)
+    is_workbook = any(path.suffix.lower() in (".xlsx", ".xlsm") for path in config.items.paths)
+    journal.write(Change(facts=[("truth", truth_by_name(setup)), ("workbook", is_workbook)]))
+
     state.restore(journal.rows(), redrive_from=stage.first)
     if journal.asked:
         log.info("Carrying on from %s answers.", f"{state.answers:,}")
-    return state
+    return Engine(state, supply, config.registry, journal, partial(publish, journal))

@@ -5,9 +5,8 @@ judge's repeats, answers in their order of arrival, and answers older than the r
 A changed delta needs no case either, since every run rebuilds the rule from the journal.
 """
 
-import hashlib
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import attrs
@@ -27,6 +26,10 @@ TABLE_ORDER = (
     "No certificate: a table's rows may not be in the order asked, and the guarantee needs that. "
     "If they are, set log.in_ask_order = true."
 )
+ARRIVAL_ORDER = (
+    "No certificate: observed answers may be in the order in which they arrived, and the guarantee "
+    "needs the order asked. If they are in that order, pass in_ask_order=True."
+)
 LATE_PREMISES = (
     "No certificate: the stopping rule's options or the candidates are not those under which the "
     "answers were collected, so they may have been chosen to fit."
@@ -34,7 +37,12 @@ LATE_PREMISES = (
 
 
 def decide(
-    setup: Setup, verdict: Verdict, log: Log, judges: Sequence[str], projected: Partition | None
+    setup: Setup,
+    verdict: Verdict,
+    log: Log,
+    judges: Sequence[str],
+    projected: Partition | None,
+    hears_of_losses: bool = False,
 ) -> tuple[str | None, list[str]]:
     """The guarantee for a verdict that said stop, and any cautions; or None, and the reasons."""
     if unproven := setup.strategy.unproven:
@@ -43,11 +51,12 @@ def decide(
         name = setup.strategy.stopping.name
         return None, [f'No certificate: "{name}" has no proven guarantee as it is used here.']
 
-    objections = [*setup.caveats, *dropped_judges(setup.dropped_judges)]
+    objections = _caveats(setup)
     objections += [f"No certificate: {objection}" for objection in verdict.objections]
     if verdict.guarantee.promise:
         return (None, objections) if objections else (verdict.guarantee.promise, [])
     findings = [
+        *([setup.judges_caveat] if setup.judges_caveat else []),
         *_faults_of_the_partition(setup, verdict.partition, projected),
         *model_check(
             log, verdict.partition, verdict.guarantee, setup.delta, setup.items.names, judges
@@ -63,13 +72,41 @@ def decide(
         f"The place of these items rests mostly on one judge: {some(exposed)}. A judge who "
         "misreads an item is wrong on all its pairs, which the guarantee does not cover."
     )
-    return _promise(setup, verdict.guarantee, risk), [caution] if exposed else []
+    return _promise(setup, verdict.guarantee, risk, hears_of_losses), [caution] if exposed else []
 
 
-def dropped_judges(names: Collection[str]) -> list[str]:
-    """The objection to a session from which these judges were left out, if there are any."""
-    dropped = f"the answers of {some(sorted(names))} were dropped after they were seen."
-    return [f"No certificate: {dropped}"] if names else []
+def export_caveats(setup: Setup, lost: bool) -> list[str]:
+    """The objections that a replay of the bare answers could not find again."""
+    reasons = {
+        setup.judges_caveat: True,
+        "questions expired or were cut off, so these answers may be the quick ones.": lost,
+        "the settings or the items changed while these answers were given.": bool(
+            setup.counts_from or setup.uncounted or setup.late
+        ),
+        "the questions were an audit's.": setup.clustering is not None,
+    }
+    found = [f"No certificate: {reason}" for reason, holds in reasons.items() if reason and holds]
+    # That a table may be out of order is said of every table anyway.
+    return [caveat for caveat in _caveats(setup) if caveat != TABLE_ORDER] + found
+
+
+def late_caveats(setup: Setup) -> list[str]:
+    """For a copy of the session that keeps its questions, but not the history of its settings."""
+    lost = setup.corrected or setup.uncounted or setup.late or setup.other_deltas
+    return ["No certificate: this is a copy of a session that changed on the way."] if lost else []
+
+
+def _caveats(setup: Setup) -> list[str]:
+    """The objections that hold whatever the rule says."""
+    caveats = list(setup.caveats)
+    if setup.dropped_judges:
+        caveats.append(
+            f"No certificate: the answers of {some(sorted(setup.dropped_judges))} were dropped "
+            "after they were seen."
+        )
+    if setup.corrected:
+        caveats.append("No certificate: an answer was changed after the proof had used it.")
+    return caveats
 
 
 def _faults_of_the_partition(
@@ -93,10 +130,11 @@ def _faults_of_the_partition(
             )
 
 
-def _promise(setup: Setup, guarantee: Guarantee, risk: float) -> str:
+def _promise(setup: Setup, guarantee: Guarantee, risk: float, hears_of_losses: bool) -> str:
+    dropped = "unsure answers" if hears_of_losses else "unsure, expired and cut-off questions"
     promise = (
-        f"The chance of a wrong clustering is at most {risk:g}, provided that, once unsure, "
-        f"declined, expired and failed questions are dropped, {guarantee.assumption}."
+        f"The chance of a wrong clustering is at most {risk:g}, provided that, once {dropped} "
+        f"are dropped, {guarantee.assumption}."
     )
     if setup.other_deltas:
         promise += (
@@ -111,22 +149,19 @@ def _promise(setup: Setup, guarantee: Guarantee, risk: float) -> str:
 
 
 def premises(setup: Setup) -> dict[str, Any]:
-    """What a guarantee needs to have been fixed before the answers that count towards it.
+    """The options that a guarantee needs to have been fixed before the answers that it counts.
 
-    These are the candidates, and any option of a proven rule or threshold that is not at its
-    default, such as an error ceiling.
+    These are those of a proven rule or threshold that are not at their defaults, such as an error
+    ceiling. The journal adds the candidates and the items.
     """
     fixed: dict[str, Any] = {}
     for role, part in setup.strategy.chosen.items():
         if role in ("stopping", "threshold") and part.trait("proven"):
             for field in attrs.fields(type(part.plugin)):
-                if field.init and (value := getattr(part.plugin, field.name)) != field.default:
+                is_premise = field.init and not field.metadata.get("may_change")
+                if is_premise and (value := getattr(part.plugin, field.name)) != field.default:
                     fixed[field.name] = unbuild(value)
-    if (candidates := setup.candidates) is not None:
-        keys = candidates.left * len(setup.items) + candidates.right
-        order = np.argsort(keys)
-        digest = hashlib.sha256(keys[order].astype("<i8").tobytes())
-        if candidates.score is not None:
-            digest.update(candidates.score[order].round(4).astype("<f8").tobytes())
-        fixed["candidates"] = digest.hexdigest()
+    if setup.judges_caveat and setup.clustering is None:
+        # So the answers of such judges never count, also once others have taken over.
+        fixed["judges"] = setup.judges_caveat
     return fixed

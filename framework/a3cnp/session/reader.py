@@ -5,7 +5,7 @@ answers, and would void every guarantee. All that the rule sees, and when it is 
 verdict, depends on the transcript alone. That is why a replay gives the same verdict.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from a3cnp.model.changes import moved
 from a3cnp.model.partition import Estimate, Partition
@@ -38,8 +38,9 @@ class Reader:
         self.moves: list[tuple[int, int, int]] = []
         """For each new estimate of the rule's: the answers, the clusters and the items moved."""
         self.gave_up: str | None = None
-        self.uncounted: set[int] = set()
+        self.uncounted = set(setup.uncounted)
         """Questions to pass over, besides those before `counts_from`."""
+        self.cut_off = set(setup.cut_off)
         self.view = RuleView(setup, transcript)
         self._transcript = transcript
         self._rule = rule = setup.strategy.stopping
@@ -50,15 +51,18 @@ class Reader:
         self._heard: set[int] | None = None if rule.trait("reads_repeats") else set()
         self._estimate: Estimate | None = None
         self._monitor: Monitor = (
-            rule.plugin.start(self.view)
-            if self._item_count > 1
-            else _NothingToAsk(self._item_count)
+            _NothingToAsk(self._item_count) if setup.is_trivial else rule.plugin.start(self.view)
         )
         with_methods(self._monitor, "stopping rule", rule, "start", "observe", "verdict")
         self._on_unanswered = getattr(self._monitor, "unanswered", None)
-        self._on_cut_off: Any = getattr(self._monitor, "cut_off", None)
-        self._cut_off = setup.cut_off if self._on_cut_off else frozenset()
+        self._on_cut_off = getattr(self._monitor, "cut_off", None)
+        self._dropped_judges = setup.dropped_judges
         self._look()
+
+    @property
+    def hears_of_losses(self) -> bool:
+        """Whether the rule allows for questions that were cut off, or assumes them away."""
+        return self._on_cut_off is not None
 
     def advance(self) -> None:
         """Read on as far as the first open question."""
@@ -76,10 +80,11 @@ class Reader:
                 continue
             if number < self._counts_from or number in self.uncounted:
                 continue
-            if number in self._cut_off:
+            if self._on_cut_off and number in self.cut_off:
                 urgent = self._on_cut_off(pair, judge, number)
             elif fate > _SAME:
-                hear = self._on_unanswered
+                left_out = transcript.judge_of(number) in self._dropped_judges
+                hear = None if left_out else self._on_unanswered
                 urgent = hear and hear(pair, judge, number, fate == Fate.EXPIRED)
             else:
                 self._fresh += 1

@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 
 from a3cnp.config.strategy import Strategy
+from a3cnp.errors import InputError
 from a3cnp.model.arrays import Ints
 from a3cnp.model.items import Candidates, Items
 from a3cnp.model.partition import Partition
@@ -39,6 +40,14 @@ class Setup:
     """Questions before this number only guide the sampler: the rule's premises came later."""
     cut_off: frozenset[int] = frozenset()
     """The numbers of the questions whose first reply was lost to a crash or a failure."""
+    uncounted: frozenset[int] = frozenset()
+    """The numbers of questions that only guide the sampler, though they are not too early."""
+    late: bool = False
+    """Whether a proven rule could not count some of the answers that this unproven one does."""
+    corrected: bool = False
+    """Whether an answer was changed after the rule had read it."""
+    judges_caveat: str | None = None
+    """The oracle's reason why its answers cannot prove a clustering right."""
     other_deltas: tuple[float, ...] = ()
     """The δ of each other proven rule that has been tried on the same answers."""
     dropped_judges: frozenset[str] = frozenset()
@@ -49,6 +58,17 @@ class Setup:
 
     def __attrs_post_init__(self) -> None:
         self.strategy.check_size(len(self.items))
+        for role, chosen in self.strategy.chosen.items():
+            if chosen.trait("needs_clustering") and self.clustering is None:
+                raise InputError(
+                    f'strategy.{role}: "{chosen.name}" checks a finished clustering. Use the '
+                    "command a3cnp audit, which takes one."
+                )
+
+    @property
+    def is_trivial(self) -> bool:
+        """Whether there is only one way to group the items, and no audit of it to answer."""
+        return len(self.items) < 2 and self.clustering is None
 
     @cached_property
     def problem(self) -> Problem:

@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from typing import Any
 
 import attrs
 import numpy as np
@@ -12,7 +13,7 @@ from a3cnp.model.basis import basis
 from a3cnp.model.evidence import Evidence, Log
 from a3cnp.model.outcome import Outcome, revised
 from a3cnp.model.partition import Estimate, Partition
-from a3cnp.model.pins import respect
+from a3cnp.model.pins import pinned_confidence, respect
 from a3cnp.model.placement import placement_confidence
 from a3cnp.model.result import Progress, Result, Status
 from a3cnp.model.scores import score
@@ -44,6 +45,7 @@ class Snapshot:
     warnings: list[str]
     trace: list[Progress]
     notes: list[str] = attrs.Factory(list)
+    hears_of_losses: bool = False
     moves: list[tuple[int, int, int]] = attrs.Factory(list)
 
     @cached_property
@@ -53,7 +55,7 @@ class Snapshot:
     def estimate(self, previous: Estimate | None = None) -> Estimate:
         """A result's has no warm start, so that it depends on the answers, not the way to them."""
         count, chosen = len(self.setup.items), self.setup.strategy.projection
-        if count < 2:
+        if self.setup.is_trivial:
             return Estimate(Partition([0] * count), 1, 0, np.ones(count))
         estimate = chosen.plugin(self.evidence, self.setup.problem, previous)
         return checked_estimate(estimate, chosen, count, self.warnings.append)
@@ -67,7 +69,9 @@ class Snapshot:
             # What the rule has seen since it stopped may speak against it too.
             raised = (*stop.verdict.objections, *self.verdict.objections)
             verdict = attrs.evolve(stop.verdict, objections=raised)
-            guarantee, objections = decide(setup, verdict, self.log, self.judges, projected)
+            guarantee, objections = decide(
+                setup, verdict, self.log, self.judges, projected, self.hears_of_losses
+            )
             if verdict.refuted:
                 status = Status.REFUTED if guarantee else Status.EXHAUSTED
             else:
@@ -80,8 +84,11 @@ class Snapshot:
             estimate = estimate or self.estimate()
             partition, given = estimate.partition, estimate.confidence
             confidence = self._confidence(partition) if given is None else np.asarray(given)
-            if setup.clustering is None:
+            if setup.pins:
                 partition = respect(partition, setup.pins, confidence)
+                confidence = pinned_confidence(
+                    confidence, partition, estimate.partition, setup.pins
+                )
         verdicts = [stop.verdict, self.verdict] if stop else [self.verdict]
         said = [warning for verdict in verdicts for warning in verdict.warnings]
         warnings = [*objections, *self.warnings, *said, *setup.notes, *self._suspicions()]
@@ -97,7 +104,7 @@ class Snapshot:
             warnings=list(dict.fromkeys(warnings)),
             scores=None if setup.truth is None else score(partition, items, setup.truth),
             dropped=self.dropped,
-            audit=None if self.verdict.audit is None else dict(self.verdict.audit),
+            audit=self._audit(),
             notes=[*self.notes, *(self.verdict.notes or verdicts[0].notes)],
         )
         by_model = setup.strategy.projection.trait("places_by_model")
@@ -115,6 +122,13 @@ class Snapshot:
             importance=estimate.importance if estimate else None,
         )
         return revised(outcome)
+
+    def _audit(self) -> dict[str, Any] | None:
+        if (audit := self.verdict.audit) is None:
+            return None
+        ids = self.setup.items.ids
+        errors = [[ids[left], ids[right], said] for left, right, said in audit.get("errors", ())]
+        return {**audit, "errors": errors}
 
     def _confidence(self, partition: Partition) -> Floats:
         setup, chosen = self.setup, self.setup.strategy.beliefs
@@ -138,6 +152,8 @@ class Snapshot:
             not self.stop or self.setup.strategy.unproven
         ):
             found.append(f"The answers of {some(sorted(left_out))} are left out.")
+        if self.setup.clustering is not None:
+            return found
         if self.setup.candidates is not None and not len(self.setup.candidates) and len(items) > 1:
             found.append("There is no candidate pair, so no two items could be the same.")
         if self.repeats:
@@ -145,7 +161,7 @@ class Snapshot:
                 f"{self.repeats:,} answers were a judge's second on the same pair. They are no "
                 "fresh opinions, so the stopping rule did not count them."
             )
-        if len(same) >= _LEAST_ALIKE and self.setup.clustering is None and same.min() == same.max():
+        if len(same) >= _LEAST_ALIKE and same.min() == same.max():
             word = "same" if same[0] else "different"
             found.append(
                 f'Every answer was "{word}". That is suspect: check that the judges can tell the '

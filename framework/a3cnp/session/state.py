@@ -9,8 +9,11 @@ Invariants:
 - The stopping rule hears through the `Reader` alone.
 """
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable
+from functools import partial
 from operator import index
+
+import attrs
 
 from a3cnp.errors import InputError, PluginError, some
 from a3cnp.limits import MAX_ANSWERS
@@ -20,6 +23,7 @@ from a3cnp.model.transcript import Fate, Row, Transcript
 from a3cnp.roles import Allowed, Sampling
 from a3cnp.session import stall
 from a3cnp.session.access import Access
+from a3cnp.session.certificate import export_caveats
 from a3cnp.session.contracts import blame, with_methods
 from a3cnp.session.reader import Reader
 from a3cnp.session.setup import Setup
@@ -43,9 +47,12 @@ class State:
         self._unproposed: set[int] = set()
         self._unanswered = setup.unsure
         self._exhausted: str | None = None
+        self._oracle_warnings: dict[str, None] = {}
         self._looked_at: int | None = None
         # With fewer answers than pairs, hardly any pair is repeated, and the test needs that.
         self._next_coin_check = 1000 + len(self._ids) ** 2
+        if setup.budget is not None or setup.clustering is not None:
+            self._next_coin_check = MAX_ANSWERS
         self._reader = Reader(setup, self.transcript)
         self._view = SamplerView(setup, self.transcript, self._reader)
         self._sampling: Sampling | None = None
@@ -82,9 +89,9 @@ class State:
             remaining = max(0, remaining - (self.answers - looked_at))
         return Progress(self.answers, share, remaining, statistic, threshold)
 
-    def ask(self, judge: str | None = None) -> Question | None:
+    def ask(self, judge: str | None = None, avoid: Container[Pair] = ()) -> Question | None:
         """The next question, for a named judge one that they have not had."""
-        pair = self._propose(judge)
+        pair = self._propose(judge, avoid)
         return None if pair is None else self._open(pair, judge)
 
     def pose(self, pair: Pair, judge: str | None = None, *, counts: bool = True) -> Question:
@@ -95,6 +102,16 @@ class State:
         if not counts:
             self._reader.uncounted.add(question.number)
         return question
+
+    def cut_off(self, number: int) -> None:
+        """Note that the first reply to a question in flight was lost."""
+        self._reader.cut_off.add(number)
+
+    def warn(self, message: str) -> bool:
+        """Add an oracle's sentence to the result's warnings, and say whether it is new."""
+        is_new = message not in self._oracle_warnings
+        self._oracle_warnings[message] = None
+        return is_new
 
     def check_in_flight(self, question: Question) -> None:
         if self.in_flight.get(question.number) != question:
@@ -112,7 +129,7 @@ class State:
         if self.setup.dropped_judges and transcript.judge_of(number) in self.setup.dropped_judges:
             fate = _EXPIRED
         else:
-            self._unanswered += fate > _SAME or number in self.setup.cut_off
+            self._unanswered += fate > _SAME or number in self._reader.cut_off
         transcript.fate[number] = fate
         by, answered, same = transcript.judge[number], fate <= _SAME, fate == _SAME
         self.answers += answered
@@ -133,9 +150,7 @@ class State:
         elif proposed:
             self._sampling.release(pair)
 
-    def restore(
-        self, rows: Iterable[Row], redrive_from: int | None = None, uncounted: Container[int] = ()
-    ) -> None:
+    def restore(self, rows: Iterable[Row], redrive_from: int | None = None) -> None:
         """Go through earlier questions again. Those that were open stay in flight.
 
         From `redrive_from` on, this same strategy chose them, so the sampler is asked again for as
@@ -156,22 +171,27 @@ class State:
                     redrive_from = None
                     if proposal is not None:
                         self._sampling.release(proposal)
-            question = question or self.pose(pair, judge, counts=number not in uncounted)
+            question = question or self.pose(pair, judge)
             if fate != _OPEN:
                 self.close(question, fate)
 
-    def rebuilt(self, setup: Setup, fates: Mapping[int, int] | None = None) -> "State":
-        """These questions again under another setup, and with other `fates` for some of them.
+    def rebuilt(self, setup: Setup, replaced: Iterable[Row] = ()) -> "State":
+        """These questions again under another setup, and with some of their rows `replaced`.
 
         Plugins cannot unlearn, so this is how a judge is dropped or an answer corrected.
         """
-        changed = fates or {}
-        rows = (
-            row._replace(fate=changed.get(row.number, row.fate)) for row in self.transcript.rows()
-        )
-        state = State(setup)
-        state.restore(rows, uncounted=self._reader.uncounted)
+        new, reader = {row.number: row for row in replaced}, self._reader
+        state = State(attrs.evolve(setup, cut_off=frozenset(reader.cut_off)))
+        state._oracle_warnings = self._oracle_warnings
+        state.restore(new.get(row.number, row) for row in self.transcript.rows())
         return state
+
+    def export_caveats(self) -> list[str]:
+        """What the table of this session's answers must say, or a replay could certify wrongly."""
+        fates, reader = self.transcript.fate, self._reader
+        overtaken = not reader.stop and min(fates[reader.counted :], default=_OPEN) <= _SAME
+        lost = bool(reader.cut_off) or overtaken or _EXPIRED in fates
+        return export_caveats(self.setup, lost)
 
     def snapshot(
         self, reason: str | None = None, status: Status | None = None, *, final: bool = True
@@ -180,7 +200,7 @@ class State:
         reader = self._reader
         verdict, stop = reader.final() if final else (reader.verdict, reader.stop)
         exhausted = reader.gave_up or self._exhausted or (None if status else reason)
-        warnings, notes = [*self._view.warnings, *reader.view.warnings], []
+        warnings, notes = [*self._oracle_warnings, *self._view.warnings, *reader.view.warnings], []
         if self.answers >= self._budget:
             ending = Status.BUDGET
         elif exhausted:
@@ -209,11 +229,12 @@ class State:
             ending=ending,
             warnings=warnings,
             notes=notes,
+            hears_of_losses=reader.hears_of_losses,
             moves=list(reader.moves),
             trace=list(reader.trace),
         )
 
-    def _propose(self, judge: str | None) -> Pair | None:
+    def _propose(self, judge: str | None, avoid: Container[Pair]) -> Pair | None:
         spoken_for = self.answers + len(self.in_flight)
         if self._sampling is None or spoken_for >= self._budget or self.done:
             return None
@@ -222,7 +243,7 @@ class State:
                 f"The last {_MOST_MISSES} questions brought no fresh answer: the judges were "
                 "unsure, or had answered those pairs before."
             )
-        if self.answers >= self._next_coin_check and self.setup.budget is None:
+        if self.answers >= self._next_coin_check:
             if stall.tosses_coins(self._view.evidence):
                 return self._run_dry(
                     f"The answers look like coin tosses: right at most {0.5 + stall.EDGE:.0%} of "
@@ -233,10 +254,12 @@ class State:
         if judge is not None:
             self._view.judge = self.transcript.judge_number(judge)
             allowed = self._access.allowed(self._view.judge)
+        if avoid:
+            allowed = partial(_avoiding, avoid, allowed)
         pair = self._sampling.propose(allowed)
         self._view.judge = UNNAMED
         if pair is None:
-            if judge is None or self._nobody_could_help(self._sampling):
+            if (judge is None and not avoid) or self._nobody_could_help(self._sampling):
                 self._run_dry("No useful question is left to ask.")
             return None
         try:
@@ -272,3 +295,7 @@ class State:
         self.in_flight[number] = question
         self.transcript.append(pair, _OPEN, by)
         return question
+
+
+def _avoiding(avoid: Container[Pair], allowed: Allowed, pair: Pair) -> bool:
+    return pair not in avoid and allowed(pair)

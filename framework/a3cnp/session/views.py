@@ -10,7 +10,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 from a3cnp.model.arrays import Floats
 from a3cnp.model.evidence import Evidence
 from a3cnp.model.partition import Estimate
-from a3cnp.model.questions import UNNAMED
+from a3cnp.model.questions import UNNAMED, Pair
 from a3cnp.model.transcript import Fate, Transcript
 from a3cnp.roles import Belief, Verdict
 from a3cnp.session.contracts import (
@@ -120,6 +120,9 @@ class SamplerView(_View):
     @property
     def counted(self) -> int:
         return self._rule.counted
+
+    def pair_of(self, number: int) -> Pair:
+        return self._transcript.left[number], self._transcript.right[number]
 
     @property
     def verdict(self) -> Verdict:

@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 
 from a3cnp import tables
 from a3cnp.errors import InputError, some
-from a3cnp.journal.store import locked
+from a3cnp.journal.files import locked
 from a3cnp.model.result import Status
 from a3cnp.running.folder import replacing
 from a3cnp.sweeps.grid import Cell, Grid

@@ -12,7 +12,7 @@ from a3cnp.discovery.options import build, unbuild
 from a3cnp.errors import InputError
 from a3cnp.testing.subject import Subject, require
 
-_DOUBTS = {"rival", "groups", "estimate"}
+_DOUBTS = {"rival", "groups", "estimate", "memo"}
 _USED = {"allocator", "threshold", "beliefs"}
 _TRAITS: dict[str, tuple[Callable[[Any], bool], str]] = {
     "max_items": (lambda value: isinstance(value, int) and value >= 2, "a whole number from 2"),
@@ -20,7 +20,12 @@ _TRAITS: dict[str, tuple[Callable[[Any], bool], str]] = {
     "proven": (lambda value: isinstance(value, bool), "True or False"),
     "reads_repeats": (lambda value: isinstance(value, bool), "True or False"),
     "places_by_model": (lambda value: isinstance(value, bool), "True or False"),
-    "wants_candidates": (lambda value: isinstance(value, int) and value >= 1, "a whole number"),
+    "wants_candidates": (
+        lambda value: callable(value) or isinstance(value, int),
+        "a whole number, or a method",
+    ),
+    "needs_clustering": (lambda value: isinstance(value, bool), "True or False"),
+    "guards_against_misreading": (lambda value: isinstance(value, bool), "True or False"),
     "needs_folder": (lambda value: isinstance(value, bool), "True or False"),
     "doubts": (lambda value: set(value) <= _DOUBTS, f"a tuple of some of {sorted(_DOUBTS)}"),
     "reads": (lambda value: set(value) <= _DOUBTS, f"a tuple of some of {sorted(_DOUBTS)}"),

@@ -29,7 +29,7 @@ class Recorded:
     )
 
     def open(self, items: Items | None, seed: int) -> Supply:
-        table = tables.read_answers(self.file, self.log)
+        table = tables.read_answers(self.file, self.log, items)
         items = table.items if items is None else items
         replies = self._by_pair(table, items, seed)
         draws = Draws(seed, "resample")
@@ -44,13 +44,20 @@ class Recorded:
         return Supply(
             serve=workers(answer),
             items=items,
-            truth=tables.read_truth(self.truth) if self.truth else None,
+            truth=tables.read_truth(self.truth, items) if self.truth else None,
             stock={
                 pair: _WITHOUT_END if self.resample else len(it) for pair, it in replies.items()
             },
             simulated=True,
-            caveat="resampled answers are not fresh opinions." if self.resample else None,
+            caveat=self._caveat(table),
         )
+
+    def _caveat(self, table: tables.AnswerTable) -> str | None:
+        if self.resample:
+            return "resampled answers are not fresh opinions."
+        if table.caveats:
+            return f"{self.file.name} is marked so. {max(table.caveats, key=len)}"
+        return None
 
     def _by_pair(
         self, table: tables.AnswerTable, items: Items, seed: int

@@ -1,10 +1,11 @@
 """The built-in projections."""
 
 import a3cnp
+from a3cnp_plugins.projections.audit import Audited
 from a3cnp_plugins.projections.hamming import Hamming
 from a3cnp_plugins.projections.posterior import Posterior
 
 
 @a3cnp.hookimpl
 def a3cnp_projections() -> dict[str, type]:
-    return {"hamming": Hamming, "posterior": Posterior}
+    return {"audit": Audited, "hamming": Hamming, "posterior": Posterior}

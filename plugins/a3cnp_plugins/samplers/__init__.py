@@ -1,6 +1,7 @@
 """The built-in samplers."""
 
 import a3cnp
+from a3cnp_plugins.samplers.audit import AuditSampler
 from a3cnp_plugins.samplers.chen import Chen
 from a3cnp_plugins.samplers.focused import Focused
 from a3cnp_plugins.samplers.sketch import Sketch
@@ -10,6 +11,7 @@ from a3cnp_plugins.samplers.tracking import Challenger, DTracking, Uniform
 @a3cnp.hookimpl
 def a3cnp_samplers() -> dict[str, type]:
     return {
+        "audit": AuditSampler,
         "challenger": Challenger,
         "chen": Chen,
         "d-tracking": DTracking,

@@ -1,6 +1,7 @@
 """The built-in stopping rules."""
 
 import a3cnp
+from a3cnp_plugins.stopping.audit import AuditRule
 from a3cnp_plugins.stopping.confidence import Confidence
 from a3cnp_plugins.stopping.glr import Glr, ZHat
 from a3cnp_plugins.stopping.ledger import Ledger
@@ -11,6 +12,7 @@ from a3cnp_plugins.stopping.mixture import Mixture
 @a3cnp.hookimpl
 def a3cnp_stopping_rules() -> dict[str, type]:
     return {
+        "audit": AuditRule,
         "confidence": Confidence,
         "glr": Glr,
         "ledger": Ledger,

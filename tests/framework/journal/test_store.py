@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from a3cnp.journal.store import VERSION
+from a3cnp.journal.schema import VERSION
 from tests.support import printed, refusal
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -62,7 +62,7 @@ def test_a_journal_of_each_format_opens_whole_and_resumes(version, folder):
         (edit("DELETE FROM questions WHERE number = 7"), "is damaged"),
         (edit("UPDATE questions SET right_item = 99"), "is damaged"),
         (edit("UPDATE questions SET fate = 'x' WHERE number = 3"), "is damaged"),
-        (edit("UPDATE origin SET json = '{'"), "is damaged"),
+        (edit("UPDATE facts SET json = '{'"), "is damaged"),
         (edit("DROP TABLE stages"), "is damaged"),
         (edit("PRAGMA application_id = 7"), "not a journal of a3cnp"),
         (edit(f"PRAGMA user_version = {VERSION + 1}"), "newer version of a3cnp"),

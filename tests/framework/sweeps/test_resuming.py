@@ -3,7 +3,7 @@ import pytest
 import a3cnp
 from a3cnp import InputError
 from a3cnp.config import source
-from a3cnp.journal.store import locked
+from a3cnp.journal.files import locked
 from tests.framework.sweeps.support import sweep_here, table, timeless
 
 pytestmark = pytest.mark.usefixtures("no_plot")

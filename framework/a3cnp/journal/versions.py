@@ -1,0 +1,185 @@
+"""The versions of a session's table, and which rows of a new one are old ones.
+
+Each row has two numbers. Its key stands for what the judges saw, so answers go with the key, and
+an edited row gets a new one. Its entity stands for the thing that the row describes, and survives
+an edit, so pins and cluster numbers go with the entity.
+
+A row is recognised by its id and its content or, where the ids are only row numbers, by its
+content alone. Content is compared on the columns that both versions have, so a new column edits
+no row. Older versions are searched too: a row that comes back gets its answers back.
+"""
+
+import hashlib
+import os
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from pathlib import Path
+from typing import NamedTuple, Self
+
+import attrs
+import numpy as np
+
+from a3cnp.model.arrays import Ints
+from a3cnp.model.items import Items
+
+_MARKED_BYTES = 2**16
+"""With its size, this much of an image's start tells it from another without reading all."""
+
+
+@attrs.frozen(kw_only=True)
+class Version:
+    names: list[str]
+    columns: list[str]
+    rows: Sequence[Sequence[str]]
+    images: list[str]
+    """Relative to the journal's folder, so that the two can be moved together."""
+    image_marks: list[str]
+    keys: list[int]
+    entities: list[int]
+    sources: list[int] = attrs.Factory(list)
+    numbered: bool = False
+    read_from: str | None = None
+    """A digest of the files and of the settings for reading them, if it is known."""
+
+    @classmethod
+    def of(cls, items: Items, folder: Path, read_from: str | None = None) -> Self:
+        """A first version, whose keys are its positions."""
+        return cls(
+            names=list(items.names),
+            columns=list(items.columns),
+            rows=items.rows,
+            images=[_relative(image, folder) for image in items.images],
+            image_marks=[_mark(image) for image in items.images],
+            keys=list(range(len(items))),
+            entities=list(range(len(items))),
+            sources=list(items.sources),
+            numbered=items.numbered,
+            read_from=read_from,
+        )
+
+    def items(self, folder: Path) -> Items:
+        return Items(
+            tuple(self.names),
+            tuple(self.columns),
+            tuple(map(tuple, self.rows)),
+            tuple(folder / image for image in self.images),
+            sources=tuple(self.sources),
+            numbered=self.numbered,
+        )
+
+    def has_content_of(self, other: "Version") -> bool:
+        if (self.names, self.columns) != (other.names, other.columns):
+            return False
+        # An image that cannot be read just now has no mark, and is not thereby another one.
+        marks = zip(self.image_marks, other.image_marks, strict=False)
+        return list(map(tuple, self.rows)) == list(map(tuple, other.rows)) and all(
+            ours == theirs for ours, theirs in marks if ours and theirs
+        )
+
+
+class Comparison(NamedTuple):
+    """A new version, with the keys of the rows that were recognised, and what has changed."""
+
+    version: Version
+    added: list[str]
+    removed: list[str]
+    edited: list[str]
+    reordered: bool = False
+
+
+def positions(numbers: Sequence[int], size: int) -> Ints:
+    """For each of `size` keys or entities, where it stands in `numbers`, or else -1."""
+    found = np.full(size, -1, dtype=np.int64)
+    found[np.array(numbers, dtype=np.int64)] = np.arange(len(numbers))
+    return found
+
+
+def key_count(versions: Sequence[Version]) -> int:
+    return 1 + max((max(version.keys, default=-1) for version in versions), default=-1)
+
+
+def compare(earlier: Sequence[Version], new: Version) -> Comparison:
+    if not earlier:
+        return Comparison(new, [], [], [])
+    last = earlier[-1]
+    if last.has_content_of(new):
+        return Comparison(attrs.evolve(new, keys=last.keys, entities=last.entities), [], [], [])
+    keys, entities = [-1] * len(new.names), [-1] * len(new.names)
+    for old in reversed(earlier):
+        if -1 in keys:
+            _recognise(old, new, keys, entities)
+    by_id = {} if new.numbered else dict(zip(last.names, last.entities, strict=True))
+    unused, taken = key_count(earlier), set(entities)
+    for row, name in enumerate(new.names):
+        if keys[row] < 0:
+            entity = by_id.get(name, unused)
+            keys[row], entities[row] = unused, unused if entity in taken else entity
+            unused += 1
+    key_then, present = dict(zip(last.entities, last.keys, strict=True)), set(entities)
+    rows = list(zip(new.names, keys, entities, strict=True))
+    return Comparison(
+        attrs.evolve(new, keys=keys, entities=entities),
+        added=[name for name, _, entity in rows if entity not in key_then],
+        removed=[
+            name for name, it in zip(last.names, last.entities, strict=True) if it not in present
+        ],
+        edited=[name for name, key, entity in rows if key_then.get(entity, key) != key],
+        reordered=[it for it in entities if it in key_then]
+        != [it for it in key_then if it in present],
+    )
+
+
+def _recognise(old: Version, new: Version, keys: list[int], entities: list[int]) -> None:
+    """Give each row of `new` that has no key yet that of its equal in `old`, if there is one."""
+    shared = _shared_columns(old, new)
+    if not shared and (old.columns or new.columns):
+        return
+    by_content = new.numbered and bool(shared)
+    waiting, taken = defaultdict(list), set(entities)
+    signs = _signs(old, [column for column, _ in shared], by_content)
+    for row in reversed(range(len(signs))):
+        if old.entities[row] not in taken:
+            waiting[signs[row]].append(row)
+    for row, sign in enumerate(_signs(new, [column for _, column in shared], by_content)):
+        if keys[row] < 0 and (equals := waiting.get(sign)):
+            equal = equals.pop()
+            keys[row], entities[row] = old.keys[equal], old.entities[equal]
+
+
+def _signs(version: Version, columns: Sequence[int], by_content: bool) -> list[Hashable]:
+    """For each row, all that must be equal for it to be the same row."""
+    count, names = len(version.names), version.names
+    if by_content:
+        # Only the name of the row's table is left of an id such as "crm:17".
+        names = [name.rpartition(":")[0] for name in names]
+    cells = [tuple(row[at] for at in columns) for row in version.rows] or [()] * count
+    return list(zip(names, cells, version.image_marks or [""] * count, strict=True))
+
+
+def _shared_columns(old: Version, new: Version) -> list[tuple[int, int]]:
+    """The columns of one name, and renamed ones: most of their values are still there."""
+    place = {name: at for at, name in enumerate(new.columns)}
+    shared = [(at, place.pop(name)) for at, name in enumerate(old.columns) if name in place]
+    for at, name in enumerate(old.columns):
+        if name not in new.columns and place:
+            values = {row[at] for row in old.rows}
+            kept = {it: len(values & {row[to] for row in new.rows}) for it, to in place.items()}
+            if 2 * kept[best := max(kept, key=kept.__getitem__)] > len(values):
+                shared.append((at, place.pop(best)))
+    return shared
+
+
+def _relative(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # They are on two drives.
+        return str(path)
+
+
+def _mark(image: Path) -> str:
+    try:
+        with image.open("rb") as file:
+            start = hashlib.sha256(file.read(_MARKED_BYTES)).hexdigest()[:16]
+        return f"{image.stat().st_size}-{start}"
+    except OSError:
+        return ""

@@ -1,0 +1,262 @@
+"""Carries a folder's session on under today's configuration, and journals what has changed.
+
+Nearly anything may change between runs, and the answers are kept. What a change costs is decided
+here. A guarantee needs its premises to have been fixed before the answers that it counts, so when
+the rule's options, the candidates or the set of rows change, a proven rule counts from there. The
+earlier answers still guide the sampler, and rules without a proof use them all.
+"""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from a3cnp.config.settings import Config
+from a3cnp.errors import InputError, log, some
+from a3cnp.journal.records import Origin, Stage, differences, digest
+from a3cnp.journal.store import CUT_OFF, TAUGHT, Change, Journal
+from a3cnp.journal.versions import Comparison, Version, compare
+from a3cnp.model.items import Items
+from a3cnp.model.pins import Pin, consistent
+from a3cnp.model.transcript import Fate, Row
+from a3cnp.roles import Supply
+from a3cnp.session.certificate import premises
+from a3cnp.session.setup import Setup
+from a3cnp.tables import released
+from a3cnp.tables.forms import ItemsForm
+
+
+def read_from(config: Config) -> str | None:
+    """A digest of the items' files and of how they are to be read; None if they are no files."""
+    paths, items = config.items.paths, config.written.get("items", {})
+    if not paths or not all(path.is_file() for path in paths):
+        return None
+    settings = {key: value for key, value in items.items() if key in attrs.fields_dict(ItemsForm)}
+    about = [[path.stem for path in paths if len(paths) > 1], [*map(digest, paths)], settings]
+    return hashlib.sha256(json.dumps(about, sort_keys=True, default=str).encode()).hexdigest()
+
+
+def read_items(config: Config, journal: Journal | None) -> Items | None:
+    """The configuration's items; or the journal's, if they came from these very files."""
+    if journal is None or not journal.versions:
+        return config.items.read()
+    last, folder = journal.versions[-1], journal.path.parent
+    refused = None
+    try:
+        items = config.items.read()
+        if items is None or last.has_content_of(Version.of(items, folder)):
+            return items
+    except InputError as error:
+        refused = error
+    if not _is_unchanged(config, journal):
+        if refused:
+            raise refused
+        return items
+    log.warning(
+        "%s has not changed, but this version of a3cnp reads it differently. The session keeps "
+        "the records that its judges saw. For the new reading, save the file again or use "
+        "another folder.",
+        some([str(path) for path in config.items.paths]),
+    )
+    return last.items(folder)
+
+
+def _is_unchanged(config: Config, journal: Journal) -> bool:
+    last, paths, id = journal.versions[-1], config.items.paths, config.items.id
+    if last.read_from is not None:
+        return last.read_from == read_from(config)
+    # Format 1 has no digest. A folder of images needs none, since its new images are only added.
+    if len(paths) != 1 or not paths[0].is_file() or isinstance(id, tuple):
+        return False
+    by_id_alone = ItemsForm(id=id)
+    is_plain = all(
+        getattr(config.items, it) == getattr(by_id_alone, it) for it in attrs.fields_dict(ItemsForm)
+    )
+    return is_plain and released.gave(paths[0], id, last.items(journal.path.parent))
+
+
+def check_audit(journal: Journal, stage: Stage) -> None:
+    """An audit cannot start counting afresh: that would be a second try after a bad start."""
+    if stage.counts_from:
+        last = [it for it, end in _with_ends(journal) if end > it.opened_at][-1].premises
+        changed = {*differences(last, stage.premises), *differences(stage.premises, last)}
+        raise refusal(journal.path.parent, f"an audit whose {some(sorted(changed))} differed")
+
+
+def enter_items(journal: Journal, setup_items: Items, origin: Origin, source: str | None) -> bool:
+    """Begin the journal or check its origin, and add today's table. Say whether that is new."""
+    folder = journal.path.parent
+    found = compare(journal.versions, Version.of(setup_items, folder, source))
+    changed = bool(found.added or found.removed or found.edited)
+    if journal.origin is None:
+        journal.begin(origin)
+    elif difference := _difference(journal, origin, found):
+        raise refusal(folder, difference)
+    journal.add_version(found.version)
+    if changed or found.reordered:
+        log.info("%s", _described(found))
+    return changed
+
+
+def refusal(folder: Path, difference: str) -> InputError:
+    return InputError(
+        f"{folder} holds a session with {difference}. Undo that change to resume it, or use "
+        "another folder."
+    )
+
+
+def enter_oracle(journal: Journal, oracle: dict[str, Any], supply: Supply, new_items: bool) -> None:
+    """Let a real oracle take over from another, and mark the questions that the last run lost."""
+    if not journal.stages:
+        return
+    last = journal.stages[-1]
+    changed = differences(last.oracle, oracle)
+    if changed and not journal.asked:
+        return
+    # Made-up or recorded answers must never pass for those of real judges, nor the reverse. But a
+    # simulation's truth has to grow with its table.
+    if (
+        changed
+        and (last.simulated or supply.simulated)
+        and not (new_items and "name" not in changed)
+    ):
+        other = f', "{last.oracle["name"]}"' if "name" in changed else f": {some(changed)} differed"
+        raise refusal(journal.path.parent, f"another oracle{other}")
+    if last.oracle.get("independent") and oracle.get("independent") is False:
+        raise refusal(journal.path.parent, "another oracle: independent differed")
+    takes_over = "name" in changed
+    if takes_over:
+        log.info('The oracle "%s" takes over from "%s".', oracle["name"], last.oracle["name"])
+    if takes_over or not (supply.simulated or supply.keeps_questions):
+        lost = [row for row in journal.rows() if row.fate == Fate.OPEN]
+        expired = [row._replace(fate=Fate.EXPIRED) for row in lost] if takes_over else []
+        journal.stage(Change(expired, marks=[(row.number, CUT_OFF) for row in lost]))
+
+
+def enter_pins(journal: Journal, from_file: Sequence[Pin], names: Sequence[str]) -> tuple[Pin, ...]:
+    """All the pins that hold: today's of `items.pins`, and those that a review has made."""
+    pins = consistent([*from_file, *journal.pins(from_file=False)], names)
+    before, after = set(journal.pins(from_file=True)), set(from_file)
+    journal.stage(Change(pins=[(each, True, each in after) for each in sorted(before ^ after)]))
+    return pins
+
+
+def enter_lessons(journal: Journal, rows: Iterable[Row]) -> None:
+    """Add the answers of another folder, but for those that an earlier run has added."""
+    taught = journal.marked(TAUGHT)
+    known = Counter(row[1:] for row in journal.rows() if row.number in taught)
+    new: list[Row] = []
+    for row in rows:
+        known[row[1:]] -= 1
+        if known[row[1:]] < 0:
+            new.append(row._replace(number=journal.asked + len(new)))
+    journal.stage(Change(new, marks=[(row.number, TAUGHT) for row in new]))
+    journal.asked += len(new)
+    log.info("Learning from %s more answers.", f"{len(new):,}")
+
+
+def next_stage(journal: Journal, setup: Setup, candidates: int | None, **about: Any) -> Stage:
+    """The stage that `setup` begins or carries on. `about` has the fields that it cannot tell."""
+    fixed, keys = premises(setup), sorted(journal.versions[-1].keys)
+    if candidates is not None:
+        fixed["candidates"] = candidates
+    if keys != journal.versions[0].keys:
+        fixed["rows"] = hashlib.sha256(json.dumps(keys).encode()).hexdigest()
+    stage = Stage(
+        opened_at=journal.asked,
+        first=journal.asked,
+        counts_from=journal.asked,
+        delta=setup.delta,
+        budget=setup.budget,
+        strategy=setup.strategy.table(),
+        proven=not setup.strategy.unproven,
+        premises=fixed,
+        judges=setup.problem.judges,
+        caveat=setup.judges_caveat,
+        inputs=[len(journal.versions) - 1, journal.pin_changes],
+        **about,
+    )
+    # A stage in which nothing was asked does not count: a setting tried in error costs nothing.
+    used = [it for it, end in _with_ends(journal) if end > it.opened_at]
+    if not used or used[-1].premises != stage.premises:
+        return stage
+    last = used[-1]
+    same = (last.delta, last.inputs) == (stage.delta, stage.inputs)
+    same &= not differences(last.strategy, stage.strategy)
+    return attrs.evolve(
+        stage, first=last.first if same else stage.first, counts_from=last.counts_from
+    )
+
+
+def under(stage: Stage, journal: Journal, setup: Setup) -> Setup:
+    """`setup`, with what the journal's past means for a rule that is run as in `stage`."""
+    assert journal.origin is not None
+    setup = attrs.evolve(
+        setup,
+        dropped_judges=setup.dropped_judges | journal.dropped_judges,
+        cut_off=journal.marked(CUT_OFF),
+        corrected=journal.corrected_from(stage.counts_from),
+    )
+    if not stage.proven:
+        return attrs.evolve(setup, late=bool(stage.counts_from or journal.marked(TAUGHT)))
+    # Each rule that has read these answers had its own chance to stop on a wrong clustering.
+    tried: dict[tuple[Any, ...], float] = {}
+    for other, end in _with_ends(journal):
+        if other.proven and other.counts_from == stage.counts_from < end:
+            tried[other.rule] = max(other.delta, tried.get(other.rule, 0))
+    tried.pop(stage.rule, None)
+    notes = setup.notes
+    if stage.counts_from:
+        notes += (
+            f"The table, the candidates or the stopping rule's options changed after "
+            f"{stage.counts_from:,} questions. The answers to those guide the search, but do not "
+            "count towards the certificate.",
+        )
+    return attrs.evolve(
+        setup,
+        counts_from=stage.counts_from,
+        uncounted=journal.marked(TAUGHT),
+        other_deltas=tuple(tried.values()),
+        notes=notes,
+    )
+
+
+def _with_ends(journal: Journal) -> list[tuple[Stage, int]]:
+    """Each stage, and how many questions there were when it ended."""
+    ends = [*(stage.opened_at for stage in journal.stages[1:]), journal.asked]
+    return list(zip(journal.stages, ends, strict=False))
+
+
+def _difference(journal: Journal, origin: Origin, found: Comparison) -> str | None:
+    """What stands in the way of carrying on."""
+    assert journal.origin is not None
+    last, new = journal.versions[-1], found.version
+    if (journal.origin.clustering is None) != (origin.clustering is None):
+        return "an audit" if origin.clustering is None else "a run, not an audit"
+    if journal.origin.clustering is not None and not last.has_content_of(new):
+        return "an audit of another table"
+    if journal.origin.clustering != origin.clustering:
+        return "an audit of another clustering"
+    known = {key for version in journal.versions for key in version.keys}
+    if journal.asked and known.isdisjoint(new.keys):
+        return "other records for these items" if found.edited else "other items"
+    return f"the seed {journal.origin.seed}" if journal.origin.seed != origin.seed else None
+
+
+def _described(found: Comparison) -> str:
+    parts = [
+        f"{len(names):,} {word} ({some(names, 3)})"
+        for word, names in {
+            "added": found.added,
+            "removed": found.removed,
+            "edited": found.edited,
+        }.items()
+        if names
+    ]
+    parts += ["the order is new"] if found.reordered else []
+    untrusted = " Answers about edited items are no longer used." if found.edited else ""
+    return f"The items have changed: {', '.join(parts)}.{untrusted}"
