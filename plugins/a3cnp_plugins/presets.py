@@ -13,6 +13,12 @@ _PAPER = {
 @a3cnp.hookimpl
 def a3cnp_presets() -> dict[str, dict[str, str]]:
     return {
+        "active-learning": {
+            "projection": "predicted",
+            "sampler": "uncertainty",
+            "stopping": "plateau",
+            "beliefs": "matcher",
+        },
         "certified": {"projection": "posterior", "sampler": "focused", "stopping": "ledger"},
         "best-effort": {"projection": "posterior", "sampler": "sketch", "stopping": "confidence"},
         "a3cnp": {**_PAPER, "stopping": "z-hat"},

@@ -17,7 +17,7 @@ import attrs
 
 from a3cnp.config.settings import Config
 from a3cnp.errors import InputError, log, some
-from a3cnp.journal.records import Origin, Stage, differences, digest
+from a3cnp.journal.records import Origin, Stage, differences, digest, is_digest
 from a3cnp.journal.store import CUT_OFF, TAUGHT, Change, Journal
 from a3cnp.journal.versions import Comparison, Version, compare
 from a3cnp.model.items import Items
@@ -118,12 +118,9 @@ def enter_oracle(journal: Journal, oracle: dict[str, Any], supply: Supply, new_i
     if changed and not journal.asked:
         return
     # Made-up or recorded answers must never pass for those of real judges, nor the reverse. But a
-    # simulation's truth has to grow with its table.
-    if (
-        changed
-        and (last.simulated or supply.simulated)
-        and not (new_items and "name" not in changed)
-    ):
+    # simulation's file of the truth has to grow with its table.
+    only_files = all(is_digest(oracle.get(key)) for key in changed)
+    if changed and (last.simulated or supply.simulated) and not (new_items and only_files):
         other = f', "{last.oracle["name"]}"' if "name" in changed else f": {some(changed)} differed"
         raise refusal(journal.path.parent, f"another oracle{other}")
     if last.oracle.get("independent") and oracle.get("independent") is False:

@@ -45,6 +45,9 @@ def decide(
     hears_of_losses: bool = False,
 ) -> tuple[str | None, list[str]]:
     """The guarantee for a verdict that said stop, and any cautions; or None, and the reasons."""
+    if not setup.strategy.stopping.trait("proven") and verdict.guarantee is None:
+        # It never claimed one, so there is nothing to warn of.
+        return None, []
     if unproven := setup.strategy.unproven:
         return None, [f"No certificate: {unproven} has no proven guarantee."]
     if verdict.guarantee is None or verdict.partition is None:

@@ -6,6 +6,7 @@ from a3cnp_plugins.samplers.chen import Chen
 from a3cnp_plugins.samplers.focused import Focused
 from a3cnp_plugins.samplers.sketch import Sketch
 from a3cnp_plugins.samplers.tracking import Challenger, DTracking, Uniform
+from a3cnp_plugins.samplers.uncertainty import Uncertainty
 
 
 @a3cnp.hookimpl
@@ -17,5 +18,6 @@ def a3cnp_samplers() -> dict[str, type]:
         "d-tracking": DTracking,
         "focused": Focused,
         "sketch": Sketch,
+        "uncertainty": Uncertainty,
         "uniform": Uniform,
     }

@@ -7,6 +7,7 @@ from a3cnp_plugins.stopping.glr import Glr, ZHat
 from a3cnp_plugins.stopping.ledger import Ledger
 from a3cnp_plugins.stopping.lil import Lil
 from a3cnp_plugins.stopping.mixture import Mixture
+from a3cnp_plugins.stopping.plateau import Plateau
 
 
 @a3cnp.hookimpl
@@ -18,5 +19,6 @@ def a3cnp_stopping_rules() -> dict[str, type]:
         "ledger": Ledger,
         "lil": Lil,
         "mixture": Mixture,
+        "plateau": Plateau,
         "z-hat": ZHat,
     }

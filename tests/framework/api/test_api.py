@@ -6,6 +6,7 @@ import sys
 import threading
 from collections import Counter
 
+import attrs
 import pytest
 
 import a3cnp
@@ -122,7 +123,8 @@ def test_a_judge_that_raises_loses_nothing(in_flight, tmp_path):
     assert (result.clusters, result.answers) == (TRUTH, judge.answered.total())
     assert set(judge.answered.values()) == {1}
     if in_flight == 1:
-        assert result == a3cnp.cluster(WORDS, same_initial)
+        assert result.dropped == 1 / (result.answers + 1)
+        assert attrs.evolve(result, dropped=0) == a3cnp.cluster(WORDS, same_initial)
 
 
 @pytest.mark.parametrize("trouble", ["raise KeyboardInterrupt", "press_ctrl_c_and_hang()"])
@@ -168,7 +170,7 @@ async def test_a_judge_that_hangs_leaves_a_session_that_resumes(tmp_path):
     with pytest.raises(asyncio.CancelledError):
         await task
     result = await a3cnp.acluster(WORDS, counted, in_flight=1, out=tmp_path)
-    assert result == a3cnp.cluster(WORDS, same_initial)
+    assert attrs.evolve(result, dropped=0) == a3cnp.cluster(WORDS, same_initial)
     assert counted.calls == result.answers
 
 

@@ -94,13 +94,15 @@ def test_answers_that_come_together_share_a_write_and_a_double_counts_once(tmp_p
 
     async def script(desk):
         questions = [await desk.take() for _ in range(20)]
+        writes.clear()
         async with anyio.create_task_group() as tasks:
             for question in questions:
                 tasks.start_soon(record, desk, question, True)
             tasks.start_soon(record, desk, questions[0], False)
+        assert len(writes) == 1
 
     assert run(script, tmp_path).answers == 20
-    assert (len(writes), refused) == (1, [False])
+    assert refused == [False]
     assert printed("replay", tmp_path, "--set=strategy.preset=mixture")["clusters"] == [
         list("abcd")
     ]

@@ -98,4 +98,4 @@ def test_bad_input_is_named(tmp_path):
     assert "row 3" in refusal("replay", log)
     log.write_text("left,right,answer\na,b,same\n")
     truth.write_text("item,cluster\nx,1\n")
-    assert "has none of the log's items" in refusal("replay", log, "--truth", truth)
+    assert "has none of the items" in refusal("replay", log, "--truth", truth)

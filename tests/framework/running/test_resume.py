@@ -130,7 +130,7 @@ def test_a_best_effort_session_can_be_carried_on_under_certified(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "why"),
     [
-        ({"oracle": {"sizes": [2, 2, 2]}}, "other items"),
+        ({"oracle": {"sizes": [2, 2, 2]}}, "another oracle: sizes differed"),
         ({"oracle": {"p": 0.9}}, "another oracle: p differed"),
         ({"seed": 1}, "the seed 0"),
     ],
@@ -143,7 +143,7 @@ def test_another_session_is_refused_and_nothing_is_overwritten(changes, why, tmp
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == files
 
 
-def test_images_may_move_with_the_folder_but_not_be_replaced(tmp_path):
+def test_images_may_move_with_the_folder_and_a_replaced_one_loses_its_answers(tmp_path, caplog):
     def paint(project, name, colour):
         Image.new("RGB", (8, 8), colour).save(project / "photos" / f"{name}.png")
 
@@ -159,8 +159,9 @@ def test_images_may_move_with_the_folder_but_not_be_replaced(tmp_path):
     assert "data:image" in (moved / "replayed" / "report.html").read_text("utf-8").split("<body")[1]
     assert run(moved) == result
     paint(moved, 3, "blue")
-    with pytest.raises(InputError, match=r"other images under the names 3\.png"):
+    with caplog.at_level("INFO", "a3cnp"):
         run(moved)
+    assert "1 edited (3.png)" in caplog.text
 
 
 def test_results_without_their_journal_are_not_overwritten(tmp_path):

@@ -34,7 +34,7 @@ def test_a_named_judges_second_answer_on_a_pair_is_not_counted():
 
 @pytest.mark.parametrize(("late_judges", "warned"), [(1, True), (20, False)])
 def test_an_item_that_one_judge_placed_is_named(late_judges, warned):
-    session = Session(range(21))
+    session = Session(range(21), in_ask_order=True)
     for item in range(1, 20):
         for judge in range(30):
             session.observe(0, item, True, f"judge-{judge}")
@@ -68,7 +68,7 @@ def test_the_dropped_share_is_reported_and_the_guarantee_speaks_of_it(unsure, wa
         session.tell(question, None if number < unsure else question.pair == (0, 1))
     result = session.result()
     assert result.dropped == unsure / 20
-    assert "unsure, declined, expired and failed questions are dropped" in result.guarantee
+    assert "unsure, expired and cut-off questions are dropped" in result.guarantee
     assert any("drop out" in warning for warning in result.warnings) == warned
 
 
@@ -114,7 +114,7 @@ def test_answers_older_than_a_ceiling_only_guide_the_sampler(tmp_path):
     second = a3cnp.run(instance(ceiling(0.2)), out=tmp_path)
     assert second.status == "certified"
     assert second.stopped_at > first.answers + 10
-    assert any("do not count towards stopping" in warning for warning in second.warnings)
+    assert any("do not count towards the certificate" in warning for warning in second.warnings)
     assert a3cnp.run(instance(ceiling(0.2)), out=tmp_path) == second
     assert printed("replay", tmp_path)["stopped_at"] == second.stopped_at
 
@@ -151,7 +151,7 @@ def test_leaving_out_a_judge_afterwards_gives_no_certificate(tmp_path):
 
 
 def test_a_rule_may_object_to_its_own_stop_later():
-    session = Session("ab", strategy=toys(Count(answers=1, most=1)))
+    session = Session("ab", strategy=toys(Count(answers=1, most=1)), in_ask_order=True)
     session.observe("a", "b", True)
     assert session.result().status == "certified"
     session.observe("a", "b", True)
