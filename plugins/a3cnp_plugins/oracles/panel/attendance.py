@@ -1,4 +1,9 @@
-"""Who is here, who is waiting, and whether only newcomers could help."""
+"""Who is here, who is waiting, and whether only newcomers could help.
+
+The panel cannot tell from the strategy whether questions are left for the judges who are present,
+so it watches what happens when they ask. It is idle once each of them has been turned away since
+the last question ended, because only an answer could have brought new questions.
+"""
 
 import math
 from collections import deque
@@ -9,6 +14,9 @@ from a3cnp_plugins.oracles.panel.roster import Judge
 PRESENT_SECONDS = 5.0
 """A page that waits for a question asks more often than this."""
 _ACTIVE_SECONDS = 60.0
+"""Few people take longer over one pair, so a judge who has not asked for this long is away."""
+_PACE_ANSWERS = 200
+"""The pace is measured on this many answers at most, which gives it to within about 7%."""
 
 
 class Attendance:
@@ -19,10 +27,10 @@ class Attendance:
         self._last_to_ask: Judge | None = None
         self._asked_at: dict[Judge, float] = {}
         self._turned_away_at: dict[Judge, float] = {}
-        self._dry_since: float | None = None
+        self._unserved_since: float | None = None
         """Since when every judge who asked was turned away."""
         self._question_ended_at = -math.inf
-        self._answered_at: deque[float] = deque(maxlen=200)
+        self._answered_at: deque[float] = deque(maxlen=_PACE_ANSWERS)
 
     def asked(self, judge: Judge) -> int:
         self._asked_at[judge] = self._clock()
@@ -37,8 +45,8 @@ class Attendance:
 
     def turned_away(self, judge: Judge) -> None:
         now = self._turned_away_at[judge] = self._clock()
-        if self._dry_since is None:
-            self._dry_since = now
+        if self._unserved_since is None:
+            self._unserved_since = now
 
     def answered(self) -> None:
         self._answered_at.append(self._clock())
@@ -47,7 +55,7 @@ class Attendance:
         self._question_ended_at = self._clock()
 
     def start_over(self) -> None:
-        self._dry_since = None
+        self._unserved_since = None
 
     def waits(self, judge: Judge) -> bool:
         return self._recent(self._turned_away_at.get(judge, -math.inf))
@@ -69,13 +77,13 @@ class Attendance:
 
         A panel that everybody has left in mid-work is not idle: they can help when they are back.
         """
-        if self._dry_since is None:
+        if self._unserved_since is None:
             return None
         for judge, asked_at in self._asked_at.items():
             tried_since = self._turned_away_at.get(judge, -math.inf) >= self._question_ended_at
             if self._recent(asked_at) and not tried_since:
                 return None
-        return self._clock() - max(self._dry_since, self._question_ended_at)
+        return self._clock() - max(self._unserved_since, self._question_ended_at)
 
     def _recent(self, moment: float) -> bool:
         return self._clock() - moment < PRESENT_SECONDS

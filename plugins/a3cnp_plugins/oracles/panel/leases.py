@@ -1,5 +1,8 @@
 """Which judge has which question, and every change to that.
 
+A lease is one question lent to one judge for a while. It goes through these states, and a final
+answer can still be corrected:
+
     open ──answer──▶ held ──a few seconds, or the judge's next answer──▶ final
      │  ◀───undo────
      └──overdue, and another judge has asked for work──▶ expired
@@ -11,84 +14,45 @@
 - A judge who works alone keeps an overdue lease: it holds up nobody, and could not be given again.
 """
 
-import enum
 import time
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Callable
 from http import HTTPStatus
 
 import anyio
-import attrs
 
 from a3cnp import Question
 from a3cnp.roles import Desk
+from a3cnp.web import Secret
 from a3cnp_plugins.oracles.panel.attendance import Attendance
-from a3cnp_plugins.oracles.panel.keys import Keys
-from a3cnp_plugins.oracles.panel.refusal import Refusal, finished
 from a3cnp_plugins.oracles.panel.roster import Judge, Roster
+from a3cnp_plugins.oracles.panel.words import finished, refusal
+from a3cnp_plugins.oracles.panel.workload import MEANINGS, Lease, Phase, Workload
 
-MEANINGS = {"same": True, "different": False, "unsure": None}
 UNDO_SECONDS = 5.0
+"""Time to notice a slip and reach the key. The stopping rule waits as long, so it is no more."""
 HURRIED_UNDO_SECONDS = 1.5
 """The window of a judge whose next question may depend on the answer that is held."""
 _MAX_UNDOS = 5
 """Each undo renews the lease, so without a limit a judge could keep a question for ever."""
 
 
-class State(enum.Enum):
-    OPEN = enum.auto()
-    HELD = enum.auto()
-    FINAL = enum.auto()
-    EXPIRED = enum.auto()
-
-
-@attrs.define(eq=False)
-class Lease:
-    id: str
-    question: Question
-    judge: Judge
-    since: float
-    """When it was shown, if it is open; when it was answered, if it is held."""
-    turn: int
-    """`Attendance.turn` when it was asked for."""
-    state: State = State.OPEN
-    answer: str | None = None
-    undo_seconds: float = 0.0
-    undos: int = 0
-
-
-@attrs.define(eq=False)
-class Hand:
-    """What one judge has, and has done."""
-
-    lock: anyio.Lock = attrs.Factory(lambda: anyio.Lock(fast_acquire=True))
-    open: list[Lease] = attrs.Factory(list)
-    """The question on their screen, then any that they have fetched ahead."""
-    held: Lease | None = None
-    answers: int = 0
-    unsure: int = 0
-    seconds: deque[float] = attrs.Factory(lambda: deque(maxlen=50))
-    """How long their latest answers took."""
-
-    def count(self, answer: str | None, change: int) -> None:
-        self.answers += change
-        self.unsure += change * (answer == "unsure")
-
-
 class Leases:
     def __init__(
         self,
         desk: Desk,
-        keys: Keys,
+        secret: Secret,
+        can_show: Callable[[int], bool],
         roster: Roster,
         lease_seconds: float,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
-        self.hands: defaultdict[Judge, Hand] = defaultdict(Hand)
+        self.workloads: defaultdict[Judge, Workload] = defaultdict(Workload)
         self.attendance = Attendance(clock)
         self.paused = bool(desk.saved().get("paused"))
         self._desk = desk
-        self._keys = keys
+        self._secret = secret
+        self._can_show = can_show
         self._lease_seconds = lease_seconds
         self._clock = clock
         self._by_id: dict[str, Lease] = {}
@@ -107,12 +71,12 @@ class Leases:
         judge.check_welcome()
         turn = self.attendance.asked(judge)
         await self._expire_lapsed()
-        hand = self.hands[judge]
-        async with hand.lock:
+        work = self.workloads[judge]
+        async with work.lock:
             judge.check_welcome()
             if self.paused:
                 return None
-            lease = next((lease for lease in hand.open if lease.id != after), None)
+            lease = next((lease for lease in work.open if lease.id != after), None)
             lease = lease or await self._take(judge, turn)
             if lease is not None:
                 await self._write_leases()
@@ -120,52 +84,70 @@ class Leases:
 
     async def answer(self, judge: Judge, lease_id: str, answer: str) -> Lease:
         """Put an answer on disk, where it stays open to `undo` for a few seconds."""
-        lease, hand = self._find(judge, lease_id), self.hands[judge]
-        async with hand.lock:
+        lease, work = self._find(judge, lease_id), self.workloads[judge]
+        async with work.lock:
             if lease.answer == answer:
                 return lease
             judge.check_welcome()
             if lease.answer is not None:
-                raise Refusal(HTTPStatus.CONFLICT, "You have already answered this question.")
+                raise refusal(HTTPStatus.CONFLICT, "already_answered")
             if self._closed:
                 raise finished()
-            if lease.state is State.EXPIRED or self._lapsed(lease):
-                raise Refusal(
-                    HTTPStatus.CONFLICT,
-                    "That pair waited too long and was taken back, so the answer did not count.",
-                )
-            await self._make_final(hand)
+            if lease.phase is Phase.EXPIRED or self._lapsed(lease):
+                raise refusal(HTTPStatus.CONFLICT, "taken_back")
+            await self._make_final(work)
             await self._desk.hold(lease.question, MEANINGS[answer], judge.name)
             now = self._clock()
-            hand.seconds.append(now - lease.since)
-            hand.count(answer, +1)
+            work.seconds.append(now - lease.since)
             self.attendance.answered()
             # Those fetched ahead come on screen only now.
-            for ahead in hand.open[hand.open.index(lease) :]:
+            for ahead in work.open[work.open.index(lease) :]:
                 ahead.since = now
-            hand.open.remove(lease)
-            hand.held, lease.state, lease.answer = lease, State.HELD, answer
+            work.open.remove(lease)
+            work.held, lease.phase = lease, Phase.HELD
+            work.add_answer(lease, answer)
             lease.undo_seconds = UNDO_SECONDS if lease.undos < _MAX_UNDOS else 0.0
             return lease
 
     async def undo(self, judge: Judge, lease_id: str) -> None:
-        lease, hand = self._find(judge, lease_id), self.hands[judge]
-        async with hand.lock:
-            if lease.state is State.OPEN and lease.undos:
+        lease, work = self._find(judge, lease_id), self.workloads[judge]
+        async with work.lock:
+            if lease.phase is Phase.OPEN and lease.undos:
                 return
             if lease.answer is None:
-                raise Refusal(HTTPStatus.CONFLICT, "This question has no answer to undo.")
+                raise refusal(HTTPStatus.CONFLICT, "not_answered")
             if self.undo_seconds_left(lease) <= 0:
-                raise Refusal(HTTPStatus.CONFLICT, "It is too late to undo that answer.")
+                raise refusal(HTTPStatus.CONFLICT, "too_late")
             await self._desk.retract(lease.question, judge.name)
-            hand.count(lease.answer, -1)
-            hand.held, lease.state, lease.answer = None, State.OPEN, None
+            work.remove_last_answer()
+            work.held, lease.phase = None, Phase.OPEN
             lease.undos += 1
-            hand.open.insert(0, lease)
-            self._renew(hand)
+            work.open.insert(0, lease)
+            self._renew(work)
+
+    async def correct(self, judge: Judge, lease_id: str, answer: str, at_any_cost: bool) -> None:
+        """Change an earlier answer. Unless `at_any_cost`, only one that no proof relies on."""
+        lease, work = self._find(judge, lease_id), self.workloads[judge]
+        async with work.lock:
+            judge.check_welcome()
+            if lease.answer == answer:
+                return
+            if lease.answer is None:
+                raise refusal(HTTPStatus.CONFLICT, "not_answered")
+            if self._desk.finished:
+                raise finished()
+            if lease.phase is Phase.HELD:
+                await self._desk.hold(lease.question, MEANINGS[answer], judge.name)
+            elif at_any_cost or not self._desk.relied_on(lease.question):
+                judge.corrections.spend()
+                await self._desk.correct(lease.question, MEANINGS[answer])
+                self.attendance.question_ended()
+            else:
+                raise refusal(HTTPStatus.CONFLICT, "relied_on")
+            work.change_answer(lease, answer)
 
     def undo_seconds_left(self, lease: Lease) -> float:
-        if lease.state is not State.HELD:
+        if lease.phase is not Phase.HELD:
             return 0.0
         return max(0.0, lease.since + lease.undo_seconds - self._clock())
 
@@ -173,62 +155,63 @@ class Leases:
         """While paused, no question goes out and none expires. Answers are still taken."""
         await self._desk.save("paused", paused)
         if self.paused and not paused:
-            for hand in self.hands.values():
-                self._renew(hand)
+            for work in self.workloads.values():
+                self._renew(work)
         self.paused = paused
         self.attendance.start_over()
 
     async def dismiss(self, judge: Judge) -> None:
         """Make a judge's last answer final, and give their questions to others."""
-        hand = self.hands[judge]
-        async with hand.lock:
-            await self._make_final(hand)
-            while hand.open and not self._desk.finished:
-                await self._expire(hand.open[0])
+        work = self.workloads[judge]
+        async with work.lock:
+            await self._make_final(work)
+            while work.open and not self._desk.finished:
+                await self._expire(work.open[0])
 
     async def tend(self) -> None:
         """Make the changes that time alone brings."""
         for lease in [lease for lease in self._in_flight.values() if self._ripe(lease)]:
-            hand = self.hands[lease.judge]
-            async with hand.lock:
+            work = self.workloads[lease.judge]
+            async with work.lock:
                 if self._ripe(lease):
-                    await self._make_final(hand)
+                    await self._make_final(work)
         await self._expire_lapsed()
 
     async def close(self) -> None:
         """Make every held answer final. Open leases stay open, for a run that resumes."""
         self._closed = True
-        for hand in list(self.hands.values()):
-            async with hand.lock:
-                await self._make_final(hand)
+        for work in list(self.workloads.values()):
+            async with work.lock:
+                await self._make_final(work)
 
     def _restore(self, roster: Roster) -> None:
         for question, name, state in self._desk.history():
             judge = None if name is None else roster.named(name)
-            if judge is None:
+            if judge is None or question.number < judge.first:
                 continue
             lease = self._add(question, judge, self.attendance.turn)
-            if state == "expired":
-                self._end(lease, State.EXPIRED)
+            if state in MEANINGS:
+                self._end(lease, Phase.FINAL)
+                self.workloads[judge].add_answer(lease, state)
             elif state != "open":
-                self._end(lease, State.FINAL)
-                lease.answer = state
-                self.hands[judge].count(state, +1)
+                self._end(lease, Phase.EXPIRED)
 
     async def _take(self, judge: Judge, turn: int) -> Lease | None:
-        hand = self.hands[judge]
-        ahead = bool(hand.open)
+        work = self.workloads[judge]
+        ahead = bool(work.open)
         if ahead and self.attendance.someone_waits(besides=judge):
             return None
-        question = await self._desk.take(judge.name)
-        if question is not None:
+        while question := await self._desk.take(judge.name):
+            if not all(map(self._can_show, question.pair)):
+                await self._desk.expire(question, judge.name)
+                continue
             self._taken += 1
             self.attendance.served(judge)
             return self._add(question, judge, turn)
         if not ahead:
             self.attendance.turned_away(judge)
-            if hand.held is not None:
-                hand.held.undo_seconds = min(hand.held.undo_seconds, HURRIED_UNDO_SECONDS)
+            if work.held is not None:
+                work.held.undo_seconds = min(work.held.undo_seconds, HURRIED_UNDO_SECONDS)
         return None
 
     async def _write_leases(self) -> None:
@@ -243,54 +226,55 @@ class Leases:
                 await self._desk.save("leases", taken)
                 self._written = taken
 
-    async def _make_final(self, hand: Hand) -> None:
-        if (lease := hand.held) is not None and lease.answer is not None:
+    async def _make_final(self, work: Workload) -> None:
+        if (lease := work.held) is not None and lease.answer is not None:
             await self._desk.record(lease.question, MEANINGS[lease.answer], lease.judge.name)
-            hand.held = None
-            self._end(lease, State.FINAL)
+            work.held = None
+            self._end(lease, Phase.FINAL)
 
     async def _expire_lapsed(self) -> None:
         overdue = self._clock() - self._lease_seconds
         for lease in [lease for lease in self._in_flight.values() if lease.since <= overdue]:
-            async with self.hands[lease.judge].lock:
+            async with self.workloads[lease.judge].lock:
                 if self._lapsed(lease):
                     await self._expire(lease)
 
     async def _expire(self, lease: Lease) -> None:
         await self._desk.expire(lease.question, lease.judge.name)
-        self._end(lease, State.EXPIRED)
+        self._end(lease, Phase.EXPIRED)
 
     def _lapsed(self, lease: Lease) -> bool:
         return (
-            lease.state is State.OPEN
+            lease.phase is Phase.OPEN
             and not (self.paused or self._desk.finished)
             and self._clock() >= lease.since + self._lease_seconds
             and self.attendance.turn > lease.turn
         )
 
     def _ripe(self, lease: Lease) -> bool:
-        return lease.state is State.HELD and self.undo_seconds_left(lease) <= 0
+        return lease.phase is Phase.HELD and self.undo_seconds_left(lease) <= 0
 
-    def _renew(self, hand: Hand) -> None:
-        for lease in hand.open:
+    def _renew(self, work: Workload) -> None:
+        for lease in work.open:
             lease.since = self._clock()
 
     def _find(self, judge: Judge, lease_id: str) -> Lease:
         lease = self._by_id.get(lease_id)
         if lease is None or lease.judge is not judge:
-            raise Refusal(HTTPStatus.NOT_FOUND, "You have no such question.")
+            raise refusal(HTTPStatus.NOT_FOUND, "no_such_question")
         return lease
 
     def _add(self, question: Question, judge: Judge, turn: int) -> Lease:
-        lease_id = self._keys.question_id(question, judge.name)
+        # A crash can free a question's number for another pair, which must not inherit its id.
+        lease_id = self._secret.derive(f"question {question.number} {question.pair} {judge.name}")
         lease = Lease(lease_id, question, judge, self._clock(), turn)
         self._by_id[lease_id] = self._in_flight[lease_id] = lease
-        self.hands[judge].open.append(lease)
+        self.workloads[judge].open.append(lease)
         return lease
 
-    def _end(self, lease: Lease, state: State) -> None:
-        if lease.state is State.OPEN:
-            self.hands[lease.judge].open.remove(lease)
-        lease.state = state
+    def _end(self, lease: Lease, phase: Phase) -> None:
+        if lease.phase is Phase.OPEN:
+            self.workloads[lease.judge].open.remove(lease)
+        lease.phase = phase
         del self._in_flight[lease.id]
         self.attendance.question_ended()

@@ -1,6 +1,8 @@
 """The panel's options."""
 
 import math
+from collections.abc import Mapping
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import attrs
@@ -39,6 +41,17 @@ class Options:
     instructions: str = attrs.field(
         default="",
         metadata=option("Plain text that judges read before they start.", may_change=True),
+    )
+    words: Mapping[str, str | Mapping[str, str]] | Path | None = attrs.field(
+        default=None,
+        metadata=option("Other words for the pages: a table, or a TOML file.", may_change=True),
+    )
+    protect_proof: bool = attrs.field(
+        default=False,
+        metadata=option(
+            "Refuse a judge's correction if it would cost the certificate or the audit.",
+            may_change=True,
+        ),
     )
     hide: tuple[str, ...] = attrs.field(
         default=(),

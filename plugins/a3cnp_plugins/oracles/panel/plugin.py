@@ -18,6 +18,7 @@ class Panel(Options):
 
     def open(self, items: Items | None, seed: int) -> Supply:
         from a3cnp_plugins.oracles.panel.serve import serve
+        from a3cnp_plugins.oracles.panel.words import Words
 
         if items is None:
             raise InputError(
@@ -35,4 +36,4 @@ class Panel(Options):
                 "The panel has nothing to show: judges never see ids, and the items have no "
                 "images and no other visible column. Add a column that describes each item."
             )
-        return Supply(serve=partial(serve, self, items))
+        return Supply(serve=partial(serve, self, Words(self.words), items), keeps_questions=True)

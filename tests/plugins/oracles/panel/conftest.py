@@ -2,14 +2,14 @@ from contextlib import ExitStack
 
 import pytest
 
-from a3cnp_plugins.oracles.panel import leases, roster, sitting
+from a3cnp_plugins.oracles.panel import leases, roster, session
 from tests.plugins.oracles.panel.harness import configure, serving
 
 
 @pytest.fixture
 def open_panel(tmp_path, monkeypatch):
     """Opens a panel in this process; takes the arguments of `configure`."""
-    monkeypatch.setattr(sitting, "_GRACE_SECONDS", 0.2)
+    monkeypatch.setattr(session, "_GRACE_SECONDS", 0.2)
     with ExitStack() as stack:
         yield lambda *a, **k: stack.enter_context(serving(configure(tmp_path, *a, **k)))
 

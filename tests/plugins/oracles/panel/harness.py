@@ -12,19 +12,8 @@ import httpx
 from a3cnp.config.settings import load
 from a3cnp.discovery.registry import Registry
 from a3cnp.running.runs import opened
+from tests.browser import PATIENCE, until
 from tests.support import COMMAND
-
-PATIENCE = 60
-"""Seconds after which anything that a test waits for has failed to happen."""
-
-
-def until(condition):
-    """The first true value of `condition()`."""
-    deadline = time.monotonic() + PATIENCE
-    while not (value := condition()):
-        assert time.monotonic() < deadline, "It never happened."
-        time.sleep(0.06)
-    return value
 
 
 def write_table(path, rows):
@@ -141,6 +130,21 @@ class Person:
 
     def undo(self, question):
         return self._politely("DELETE", f"questions/{question['id']}/answer")
+
+    def correct(self, question, answer, **body):
+        path = f"questions/{question['id']}/answer"
+        return self._politely("PATCH", path, json={"answer": answer, **body})
+
+    def history(self, **params):
+        return self._politely("GET", "judges/me/answers", params=params).json()["answers"]
+
+    def answer_some(self, count, opinion=honest):
+        """Returns the questions."""
+        questions = []
+        for _ in range(count):
+            questions.append(self.question())
+            assert self.answer(questions[-1], opinion(questions[-1])).status_code == 200
+        return questions
 
 
 def work(people, opinion=honest):

@@ -163,15 +163,19 @@ def test_the_links_are_private_and_differ_between_panels(tmp_path):
             assert (site.out / name).stat().st_mode & 0o777 == 0o600
 
 
-def test_a_public_url_may_have_a_path_that_the_proxy_keeps_or_strips(tmp_path):
+@pytest.mark.parametrize("root", ["/study", "/join", "/api", "/static", "/api/dashboard"])
+def test_a_public_url_may_have_a_path_that_the_proxy_keeps_or_strips(tmp_path, root):
     config = configure(tmp_path)
     with serving(config) as site:
         port = site.http.base_url.port
-    with serving(config, "oracle.public_url=https://example.org/study/", port=port) as site:
-        assert site.links["judges"] == f"https://example.org/study/join/{site.invite}"
-        for root in ("", "/study"):
-            assert '"/study/static/judge.js"' in site.http.get(f"{root}/join/{site.invite}").text
-            assert site.http.get(f"{root}/static/judge.js").status_code == 200
+    with serving(config, f"oracle.public_url=https://example.org{root}/", port=port) as site:
+        assert site.links["judges"] == f"https://example.org{root}/join/{site.invite}"
+        for kept in ("", root):
+            assert f'"{root}/static/judge.js"' in site.http.get(f"{kept}/join/{site.invite}").text
+            for path in ("/static/judge.js", f"/dashboard/{site.secret}"):
+                assert site.http.get(kept + path).status_code == 200
+            joining = {"invite": site.invite, "name": "Ann"}
+            assert site.http.post(f"{kept}/api/judges", json=joining).status_code == 201
 
 
 def test_a_port_in_use_is_bad_input(open_panel, tmp_path):

@@ -77,7 +77,7 @@ def test_a_request_may_hold_16_kb_and_no_more(open_panel):
 
 def test_a_judge_gets_20_requests_a_second_and_slows_nobody_else(open_panel, monkeypatch):
     now = time.monotonic()
-    monkeypatch.setattr("a3cnp_plugins.oracles.panel.rates.monotonic", lambda: now)
+    monkeypatch.setattr("a3cnp.web.rates.monotonic", lambda: now)
     site = open_panel()
     ann, bo = site.join("Ann"), site.join("Bo")
     for _ in range(2):

@@ -8,10 +8,9 @@ from a3cnp.config.settings import load
 from a3cnp.discovery.registry import Registry
 from a3cnp.roles import Supply
 from a3cnp.running.runs import opened
-from a3cnp_plugins.oracles.panel.keys import Keys
+from a3cnp.web import Refusal, Secret
+from a3cnp_plugins.oracles.panel import Panel
 from a3cnp_plugins.oracles.panel.leases import UNDO_SECONDS, Leases
-from a3cnp_plugins.oracles.panel.options import Panel
-from a3cnp_plugins.oracles.panel.refusal import Refusal
 from a3cnp_plugins.oracles.panel.roster import Roster
 from tests.plugins.oracles.panel.harness import configure
 
@@ -34,7 +33,8 @@ def play(tmp_path, monkeypatch):
         async def serve(desk):
             roster, clock = Roster(desk), Clock()
             judges = [(await roster.join(name))[0] for name in ("Ann", "Bo")]
-            await scene(desk, Leases(desk, Keys(b"key"), roster, LEASE, clock), clock, *judges)
+            leases = Leases(desk, Secret(), lambda _: True, roster, LEASE, clock)
+            await scene(desk, leases, clock, *judges)
 
         monkeypatch.setattr(Panel, "open", lambda *_: Supply(serve=serve))
         config = load(configure(tmp_path, [5] * 6, top=top), (), Registry())
@@ -95,7 +95,7 @@ def test_a_question_fetched_ahead_gets_its_full_time_on_screen(play):
             clock.now += LEASE - 1
             await leases.tend()
             await leases.answer(ann, lease.id, "same")
-        assert list(leases.hands[ann].seconds) == [LEASE - 1] * 2
+        assert list(leases.workloads[ann].seconds) == [LEASE - 1] * 2
 
 
 def test_nothing_expires_during_a_pause(play):

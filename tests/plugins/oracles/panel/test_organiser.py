@@ -2,14 +2,8 @@
 
 import csv
 
-from a3cnp_plugins.oracles.panel import overview
-from tests.plugins.oracles.panel.harness import configure, honest, serving, until, work
-
-
-def answer_some(person, count, opinion=honest):
-    for _ in range(count):
-        question = person.question()
-        person.answer(question, opinion(question))
+from a3cnp_plugins.oracles.panel import dashboard
+from tests.plugins.oracles.panel.harness import configure, serving, until, work
 
 
 def test_a_pause_stops_questions_but_not_answers_and_outlasts_a_restart(tmp_path):
@@ -28,7 +22,7 @@ def test_a_pause_stops_questions_but_not_answers_and_outlasts_a_restart(tmp_path
 def test_finishing_now_writes_a_result_that_can_be_resumed(tmp_path, hasty):
     config = configure(tmp_path)
     with serving(config) as site:
-        answer_some(ann := site.join(), 3)
+        (ann := site.join()).answer_some(3)
         result = site.finish()
         assert (result["status"], result["answers"]) == ("interrupted", 3)
         assert ann.next().status_code == site.command("drop", judge="Ann").status_code == 410
@@ -38,7 +32,7 @@ def test_finishing_now_writes_a_result_that_can_be_resumed(tmp_path, hasty):
 
 def test_a_blocked_judge_gets_nothing_until_unblocked_and_their_answers_stay(open_panel):
     site = open_panel()
-    answer_some(ann := site.join(), 2)
+    (ann := site.join()).answer_some(2)
     question = ann.question()
     assert site.command("block", judge="Nobody").status_code == 404
     assert site.command("block", judge="Ann").json()["judges"][0]["state"] == "blocked"
@@ -50,7 +44,7 @@ def test_a_blocked_judge_gets_nothing_until_unblocked_and_their_answers_stay(ope
 
 def test_blocking_keeps_the_certificate(open_panel, hasty):
     site = open_panel([2, 1], "certified")
-    answer_some(site.join("Ann"), 1)
+    site.join("Ann").answer_some(1)
     site.command("block", judge="Ann")
     work([site.join("judge") for _ in range(40)])
     assert site.result()["status"] == "certified"
@@ -59,7 +53,7 @@ def test_blocking_keeps_the_certificate(open_panel, hasty):
 def test_dropping_gives_up_the_certificate_for_good(tmp_path, hasty):
     config = configure(tmp_path, [2, 1], "certified")
     with serving(config) as site:
-        answer_some(ann := site.join("Ann"), 1)
+        (ann := site.join("Ann")).answer_some(1)
         assert site.command("drop", judge="Ann").json()["answers"] == 0
     with serving(config) as site:
         ann.site = site
@@ -76,10 +70,10 @@ def test_each_judge_has_a_count_a_speed_and_a_reliability(open_panel, hasty):
     site = open_panel([6] * 4, top="delta = 1e-6")
     good, lazy = [site.join("judge") for _ in range(4)], site.join("lazy")
     for _ in range(20):
-        answer_some(lazy, 1, lambda _: "different")
+        lazy.answer_some(1, lambda _: "different")
         for person in good:
-            answer_some(person, 1)
-    answer_some(lazy, 1, lambda _: "unsure")
+            person.answer_some(1)
+    lazy.answer_some(1, lambda _: "unsure")
     row = site.state()["judges"][-1]
     assert (row["name"], row["answers"], row["unsure"]) == ("lazy", 21, 1)
     assert row["seconds"] is not None
@@ -90,12 +84,15 @@ def test_each_judge_has_a_count_a_speed_and_a_reliability(open_panel, hasty):
 
 
 def test_the_clusters_come_in_pages_and_as_a_table(open_panel, hasty, monkeypatch):
-    monkeypatch.setattr(overview, "_PAGE_CLUSTERS", 2)
+    monkeypatch.setattr(dashboard, "_PAGE_CLUSTERS", 2)
     site = open_panel([2, 3, 1])
     work([site.join(), site.join(), site.join()])
     until(lambda: site.state()["result"])
     pages = [site.command(f"clusters?page={page}", "GET").json() for page in (0, 1, 99)]
-    assert [[it["size"] for it in page["clusters"]] for page in pages] == [[3, 2], [1], [1]]
+    assert pages[1] == pages[2]
+    listed = pages[0]["clusters"] + pages[1]["clusters"]
+    assert sorted(it["size"] for it in listed) == [1, 2, 3]
+    assert listed == sorted(listed, key=lambda it: it["confidence"])
     assert site.command("clusters?page=-1", "GET").status_code == 400
     table = site.command("clusters.csv", "GET")
     assert table.content == (site.out / "clusters.csv").read_bytes()

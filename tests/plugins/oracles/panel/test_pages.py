@@ -2,6 +2,8 @@
 
 import csv
 import io
+import json
+import re
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -11,7 +13,8 @@ from PIL import Image
 from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect
 
-from tests.browser import chromium
+from a3cnp_plugins.oracles.panel.words import Words
+from tests.browser import MARKUP, PHONE, button, chromium, fits_its_screen, heading, visitors
 from tests.plugins.oracles.panel.harness import (
     PATIENCE,
     serving,
@@ -22,8 +25,6 @@ from tests.plugins.oracles.panel.harness import (
 )
 
 EXAMPLES = Path(__file__).parents[4] / "examples"
-PHONE = {"viewport": {"width": 340, "height": 640}, "has_touch": True, "is_mobile": True}
-MARKUP = '<img src=x onerror="document.title=1"><script>document.title=1</script>{{7*7}}&amp;'
 
 
 @pytest.fixture(scope="module")
@@ -34,55 +35,27 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    """Opens a link as a new person. A script error, a breach of policy or a Referer fails."""
-    contexts, faults = [], []
+    """Opens a link as a new person, and joins if a name is given."""
+    with visitors(browser) as open_link:
 
-    def on_console(message):
-        if "Content Security Policy" in message.text:
-            faults.append(message.text)
+        def open_page(link, name=None, **device):
+            page = open_link(link, **device)
+            if name:
+                page.locator("#name").fill(name)
+                page.locator("#join button").click()
+                expect(page.locator("#count")).to_be_visible()
+            return page
 
-    def on_request(request):
-        if request.headers.get("referer") or not request.url.startswith("http://127.0.0.1:"):
-            faults.append(request.url)
-
-    def open_page(link, name=None, **device):
-        contexts.append(browser.new_context(reduced_motion="reduce", **device))
-        page = contexts[-1].new_page()
-        page.on("pageerror", faults.append)
-        page.on("console", on_console)
-        page.on("request", on_request)
-        page.goto(link)
-        if name:
-            page.get_by_label("Your name").fill(name)
-            button(page, "Start").click()
-            expect(page.locator("#count")).to_be_visible()
-        return page
-
-    yield open_page
-    for context in contexts:
-        context.close()
-    assert faults == []
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
-
-
-def heading(page, name):
-    return page.get_by_role("heading", name=name, exact=True)
+        yield open_page
 
 
 def cells(page):
-    return page.locator(".records td").all_text_contents()
+    return page.locator("#pair td").all_text_contents()
 
 
 def pair_on(page):
     expect(page.locator("#pair > div")).to_be_visible()
     return cells(page)
-
-
-def fits_its_screen(page):
-    return page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
 
 
 def by_mouse(page, answer):
@@ -175,12 +148,12 @@ def test_a_judge_can_undo_and_come_back_later(open_panel, visit, unhurried):
     first = pair_on(page)
     page.keyboard.press("u")
     expect(page.locator("#count")).to_have_text("1 answer")
-    button(page, "Undo “unsure”").click()
+    button(page, "Undo “Unsure”").click()
     expect(page.locator("#count")).to_have_text("0 answers")
-    expect(page.locator(".records td")).to_have_text(first)
+    expect(page.locator("#pair td")).to_have_text(first)
     button(page, "Same").dblclick()
     page.keyboard.press("z")
-    expect(page.locator(".records td")).to_have_text(first)
+    expect(page.locator("#pair td")).to_have_text(first)
     page.keyboard.press("d")
     until(lambda: site.state()["judges"][0]["answers"])
 
@@ -272,7 +245,7 @@ def test_markup_stays_text_on_both_pages(open_panel, visit, tmp_path):
     page.keyboard.press("s")
     dashboard = visit(site.links["dashboard"], **PHONE)
     expect(dashboard.get_by_role("rowheader")).to_have_text(MARKUP[:60])
-    expect(dashboard.locator("#clusters")).to_contain_text(f"{MARKUP}1{MARKUP}")
+    expect(dashboard.locator("#clusters")).to_contain_text(f"{MARKUP}1 {MARKUP}")
     assert fits_its_screen(dashboard)
     for each in (page, dashboard):
         assert each.locator("body script, img[src=x]").count() == 0
@@ -306,3 +279,61 @@ def test_the_organiser_steers_from_the_dashboard(open_panel, visit):
     with page.expect_download() as download:
         button(page, "Download clusters").click()
     assert download.value.path().read_bytes() == (site.out / "clusters.csv").read_bytes()
+
+
+def test_a_judge_looks_back_and_corrects_after_a_warning(open_panel, visit, hasty):
+    site = open_panel(preset="certified")
+    page = visit(site.links["judges"], "Ann", **PHONE)
+    first = pair_on(page)
+    for count, key in enumerate("sdd", start=1):
+        pair_on(page)
+        page.keyboard.press(key)
+        expect(page.locator("#count")).to_contain_text(str(count))
+    page.keyboard.press("h")
+    entries = page.locator("#history li")
+    expect(entries.locator("[aria-pressed=true]")).to_have_text(["Different", "Different", "Same"])
+    expect(entries.last.locator("td")).to_have_text(first)
+    assert fits_its_screen(page)
+
+    for choice, answer in [("Keep my answer", "Same"), ("Change it anyway", "Different")]:
+        button(entries.last, "Different").tap()
+        expect(page.locator("#confirm")).to_contain_text("certificate or audit is lost")
+        button(page, choice).tap()
+        expect(entries.last.locator("[aria-pressed=true]")).to_have_text(answer)
+    expect(entries.last).to_contain_text("Corrected")
+    page.keyboard.press("s")
+    button(page, "Close").tap()
+    expect(page.locator("#count")).to_have_text("3 answers")
+    site.finish()
+    assert [row["answer"] for row in site.answers()] == ["different"] * 3
+
+
+def test_every_word_can_be_replaced_and_run_from_right_to_left(open_panel, visit, tmp_path):
+    def hebrew(text):
+        return re.sub(r"(\{\w+\})|[A-Za-z]", lambda found: found[1] or "א", text)
+
+    words = {
+        key: hebrew(text if isinstance(text, str) else text["other"])
+        for key, text in Words().texts.items()
+        if not key.startswith(("key_", "direction"))
+    }
+    words |= {"language": "he", "key_same": "ש"}
+    lines = [f"{key} = {json.dumps(text)}" for key, text in words.items()]
+    (tmp_path / "he.toml").write_text("\n".join(lines))
+    write_table(tmp_path / "shops.csv", [("id", "שם"), ("1", "אב"), ("2", "אג"), ("3", "")])
+    site = open_panel(items='file = "shops.csv"', words="he.toml", question="אותו דבר?")
+    page = visit(site.links["judges"], "דן")
+    pair_on(page)
+    same, different, _ = (it.bounding_box()["x"] for it in page.locator("[data-answer]").all())
+    assert same > different
+    page.dispatch_event("body", "keydown", {"key": "ש"})
+    page.keyboard.press("5")
+    expect(page.locator("#history [aria-pressed=true]")).to_have_attribute("value", "same")
+
+    dashboard = visit(site.links["dashboard"])
+    expect(dashboard.locator("#clusters h3").first).to_be_visible()
+    for each in (page, dashboard, visit(site.links["judges"][:-1])):
+        # Keys are named by their letters, and the stopping rule writes the summary.
+        each.locator("kbd, noscript, #summary").evaluate_all("all => all.map(it => it.remove())")
+        labels = each.locator("[aria-label]").evaluate_all("all => all.map(it => it.ariaLabel)")
+        assert not re.findall("[A-Za-z]+", each.locator("body").text_content() + "".join(labels))

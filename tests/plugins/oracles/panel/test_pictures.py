@@ -2,12 +2,9 @@
 
 import io
 
-import pytest
-from PIL import Image, PngImagePlugin
+from PIL import Image
 
-from a3cnp_plugins.oracles.panel.pictures import prepare
-
-TELLTALE = b"robin"
+from tests.plugins.oracles.panel.harness import configure, serving
 
 
 def test_only_the_listed_images_are_served_under_opaque_addresses(open_panel, tmp_path):
@@ -42,35 +39,39 @@ def test_a_damaged_image_is_named_to_the_organiser_alone(open_panel, tmp_path, c
     assert capsys.readouterr().err.count("cannot be shown") == 1
 
 
-def described():
-    exif, text = Image.Exif(), PngImagePlugin.PngInfo()
-    exif[0x010E] = TELLTALE.decode()
-    text.add_text("Title", TELLTALE.decode())
-    return [
-        ("a.jpg", {"exif": exif}),
-        ("a.jpg", {"comment": TELLTALE}),
-        ("a.jpg", {"xmp": TELLTALE}),
-        ("a.png", {"pnginfo": text}),
-        ("a.png", {"exif": exif}),
-        ("a.webp", {"exif": exif}),
-        ("a.gif", {"comment": TELLTALE}),
-    ]
+def paint(folder, **colours):
+    folder.mkdir(exist_ok=True)
+    for name, colour in colours.items():
+        Image.new("RGB", (8, 8), colour).save(folder / f"{name}.png")
 
 
-@pytest.mark.parametrize(("name", "metadata"), described())
-def test_metadata_is_left_behind(tmp_path, name, metadata):
-    Image.effect_mandelbrot((500, 400), (-2, -1, 1, 1), 50).save(tmp_path / name, **metadata)
-    assert TELLTALE in (tmp_path / name).read_bytes()
-    content = prepare(tmp_path / name, 1600).content
-    assert TELLTALE not in content
-    assert Image.open(io.BytesIO(content)).size == (500, 400)
+def images_of(question):
+    return {question[side]["image"] for side in ("left", "right")}
 
 
-@pytest.mark.parametrize("name", ["a.png", "a.jpg"])
-def test_a_bare_image_is_untouched_unless_it_is_too_large_or_has_a_tail(tmp_path, name):
-    file = tmp_path / name
-    Image.radial_gradient("L").save(file)
-    assert prepare(file, 256).content == file.read_bytes()
-    assert Image.open(io.BytesIO(prepare(file, 64).content)).size == (64, 64)
-    file.write_bytes(file.read_bytes() + TELLTALE)
-    assert TELLTALE not in prepare(file, 256).content
+def test_once_an_image_has_failed_nobody_else_is_shown_it(open_panel, tmp_path, hasty):
+    paint(tmp_path / "photos", a="red", b="green", c="blue", d="black", e="grey", f="white")
+    site = open_panel(items='folder = "photos"')
+    (tmp_path / "photos" / "a.png").write_bytes(b"no image")
+    broken = set()
+    while not broken:
+        addresses = images_of(site.join().question())
+        broken = {it for it in addresses if site.http.get(it).status_code == 404}
+    replies = [site.join().next() for _ in range(5)]
+    shown = [images_of(reply.json()) for reply in replies if reply.status_code == 200]
+    assert shown
+    assert not broken & set().union(*shown)
+
+
+def test_an_address_never_leads_to_another_image_after_the_folder_changes(tmp_path):
+    """Browsers keep images, so a judge would be shown the old one in the new one's place."""
+    config, served = configure(tmp_path, items='folder = "photos"'), {}
+    for colours in [{"b": "red", "c": "green"}, {"a": "blue", "c": "black"}]:
+        paint(tmp_path / "photos", **colours)
+        with serving(config) as site:
+            ann = site.join()
+            ann.answer(question := ann.question(), "different")
+            for address in images_of(question):
+                content = site.http.get(address).content
+                assert served.setdefault(address, content) == content
+    assert len(served) > 2

@@ -1,6 +1,5 @@
 """Teams of one, three and many reach an end, and nobody sees a pair twice."""
 
-import re
 import threading
 
 import pytest
@@ -33,9 +32,9 @@ def test_many_judges_earn_a_certificate(open_panel, hasty):
 @pytest.mark.parametrize("team", [1, 3])
 def test_too_few_judges_are_told_so_and_end_exhausted(open_panel, hasty, capsys, team):
     site = open_panel(SIZES, "certified", idle_seconds=0.2)
-    needed = re.search(r"(\d+) judges", site.state()["requirement"])
-    assert int(needed[1]) > team
-    assert needed[0] in capsys.readouterr().err
+    needed = site.state()["needs"]["judges"]
+    assert needed > team
+    assert f"{needed} judges" in capsys.readouterr().err
     result = finish_with(site, team)
     assert (result["status"], result["clusters"]) == ("exhausted", true_clusters(SIZES))
     assert "no newcomer came" in " ".join(result["warnings"])
@@ -45,9 +44,9 @@ def test_a_newcomer_in_time_keeps_the_run_going(open_panel, hasty):
     site = open_panel([2], "certified", idle_seconds=600)
     ann = site.join()
     ann.answer(ann.question())
-    until(lambda: ann.next().status_code == 204 and site.state()["patience"])
+    until(lambda: ann.next().status_code == 204 and site.state()["closes_in"])
     site.join("Bo").question()
-    assert site.state()["patience"] is None
+    assert site.state()["closes_in"] is None
 
 
 def test_judges_who_are_always_unsure_end_the_run(open_panel, hasty):

@@ -1,21 +1,23 @@
-// The dashboard's page of clusters.
+// The dashboard's page of clusters: what was found, how sure that is, and what to check first.
 
-import { byId, counted, element, setText } from "./dom.js";
-
-const SURE = 0.9;
+import { byId, element, setText, sureness } from "./dom.js";
+import { percent, say } from "./words.js";
 
 let shown = "";
 
-export function showClusters({ answers, items, count, page, pages, clusters }) {
+export function showClusters({ answers, items, count, misplaced, page, pages, clusters }) {
   // Before any answer there is only the model's prior to show.
   const listed = answers ? clusters : [];
-  const summary = `${counted(items, "item")} in ${counted(count, "cluster")}, from ${counted(answers, "answer")}`;
-  setText(byId("cluster-count"), answers ? summary : "");
+  const found = say("found", { items: say("items", { count: items }), count });
+  const likely = Math.round(misplaced);
+  setText(byId("cluster-count"), answers ? found : "");
+  setText(byId("misplaced"), likely ? say("misplaced", { count: likely }) : say("none_misplaced"));
   byId("no-clusters").hidden = answers > 0;
+  byId("findings").hidden = !answers;
   byId("pager").hidden = !answers || pages < 2;
   byId("previous").setAttribute("aria-disabled", page === 0);
   byId("next").setAttribute("aria-disabled", page === pages - 1);
-  setText(byId("page"), `Page ${page + 1} of ${pages}`);
+  setText(byId("page"), say("page", { number: page + 1, count: pages }));
 
   const content = JSON.stringify(listed);
   if (content !== shown) byId("clusters").replaceChildren(...listed.map(cluster));
@@ -23,29 +25,25 @@ export function showClusters({ answers, items, count, page, pages, clusters }) {
 }
 
 function cluster({ size, confidence, members }) {
-  const sureness = element(
+  const { share, tone } = sureness(confidence);
+  const pill = element(
     "span",
-    {
-      class: "pill",
-      "data-tone": confidence < SURE ? "warn" : "good",
-      title: "The model's confidence in this cluster's least certain item. It is no guarantee.",
-    },
-    `${Math.min(99, Math.floor(100 * confidence))}% sure`,
+    { class: "pill", "data-tone": tone, title: say("sure_hint") },
+    say("sure", { share: percent(share) }),
   );
   const rest = size - members.length;
-  const more = rest
-    ? [element("li", { class: "muted" }, `and ${rest.toLocaleString("en")} more`)]
-    : [];
+  const more = rest ? [element("li", { class: "muted" }, say("more_items", { count: rest }))] : [];
   return element(
     "li",
     {},
-    element("h3", {}, counted(size, "item"), sureness),
+    element("h3", {}, say("items", { count: size }), pill),
     element("ul", {}, ...members.map(member), ...more),
   );
 }
 
-function member({ id, text, image }) {
-  if (image)
-    return element("li", {}, element("img", { loading: "lazy", src: image, alt: id, title: id }));
-  return element("li", {}, element("bdi", { class: "muted" }, id), element("bdi", {}, text));
+function member({ id, text, thumbnail }) {
+  const content = thumbnail
+    ? [element("img", { loading: "lazy", src: thumbnail, alt: id, title: id })]
+    : [element("bdi", { class: "muted" }, id), " ", element("bdi", {}, text)];
+  return element("li", {}, ...content);
 }

@@ -2,22 +2,15 @@
 
 import { call, secret, sleep } from "./api.js";
 import { showClusters } from "./clusters.js";
-import { byId, element, setText } from "./dom.js";
+import { byId, confirmed, element, setText } from "./dom.js";
 import { showJudges } from "./judges.js";
 import { showProgress } from "./progress.js";
+import { say, trouble } from "./words.js";
 
+// Often enough to look live. The clusters cost the panel more, so they are asked for less often.
 const STATE_MS = 1000;
 const CLUSTERS_MS = 2000;
-const RESULTS = {
-  certified: ["Finished, with a certificate", ""],
-  confident: [
-    "Finished, without a certificate",
-    "These clusters are the best reading of the answers.",
-  ],
-  budget: ["The budget is spent", "Raise the budget and run the same command to carry on."],
-  exhausted: ["No useful question is left", "These clusters are the best reading of the answers."],
-  interrupted: ["Finished early", "The same command carries on from here, with the same links."],
-};
+const COPIED_MS = 1500;
 
 let state = null;
 let reliability = new Map();
@@ -62,14 +55,11 @@ async function refreshClusters() {
 function show(news) {
   state = news;
   const { result, finished, paused, disk_trouble } = state;
-  if (finished) showStatus(result ? "Finished" : "Finishing", "");
-  else if (paused) showStatus("Paused", "warn");
-  else showStatus("Running", "good");
-  setText(
-    byId("notice"),
-    disk_trouble ? `${disk_trouble} Make room; judges are waiting.` : refusal,
-  );
-  setText(byId("pause"), paused ? "Resume" : "Pause");
+  if (finished) showStatus(result ? "finished" : "finishing", "");
+  else if (paused) showStatus("paused", "warn");
+  else showStatus("running", "good");
+  setText(byId("notice"), disk_trouble ? say("disk_trouble", { error: disk_trouble }) : refusal);
+  setText(byId("pause"), say(paused ? "resume" : "pause"));
   byId("pause").hidden = byId("finish").hidden = byId("invitation").hidden = finished;
   showProgress(state);
   showJudges(state, reliability, act);
@@ -77,62 +67,36 @@ function show(news) {
 }
 
 function showOffline() {
-  showStatus("Offline", "bad");
-  setText(byId("notice"), "The panel cannot be reached. If its command was stopped, run it again.");
+  showStatus("offline", "bad");
+  setText(byId("notice"), say("dashboard_offline"));
 }
 
-function showStatus(text, tone) {
-  setText(byId("status"), text);
+function showStatus(status, tone) {
+  setText(byId("status"), say(`status_${status}`));
   byId("status").dataset.tone = tone;
 }
 
 function showResult({ status, guarantee, warnings }) {
-  const [title, text] = RESULTS[status];
-  byId("result").hidden = false;
+  byId("result").hidden = byId("how-to-review").hidden = false;
   byId("result").dataset.status = status;
-  setText(byId("result-title"), title);
-  setText(byId("result-text"), `${guarantee ?? text} The output folder has the full report.`);
-  byId("warnings").replaceChildren(...warnings.map((warning) => element("li", {}, warning)));
-}
-
-/** What the organiser is told before a command that cannot be taken back: title, text, button. */
-function warningFor(command, judge) {
-  if (command === "finish") {
-    const text =
-      "Judges get no more pairs, and the clusters so far are written, without a certificate.";
-    return ["Finish now?", `${text} The same command carries on later.`, "Finish now"];
-  }
-  if (command === "drop") {
-    const text =
-      "This gives up the certificate for good, because the guarantee does not hold for answers " +
-      "that were picked after they were seen. It cannot be undone. To stop further answers and " +
-      "keep the certificate, block the judge instead.";
-    return [`Drop all answers of ${judge}?`, text, "Drop answers"];
-  }
-  return null;
-}
-
-function confirmed([title, text, button]) {
-  const dialog = byId("confirm");
-  setText(byId("confirm-title"), title);
-  setText(byId("confirm-text"), text);
-  setText(byId("confirm-yes"), button);
-  dialog.returnValue = "";
-  dialog.showModal();
-  return new Promise((resolve) => (dialog.onclose = () => resolve(dialog.returnValue === "yes")));
+  setText(byId("result-title"), say(`result_${status}_title`));
+  setText(byId("result-text"), guarantee ?? say(`result_${status}_text`));
+  byId("warnings").replaceChildren(...warnings.map((it) => element("li", { dir: "auto" }, it)));
 }
 
 async function act(command, judge) {
-  const warning = warningFor(command, judge);
-  if (warning && !(await confirmed(warning))) return;
-  const { status, body } = await ask("POST", command, { json: { judge } });
-  report(status === 200 ? "" : body.error);
-  if (status === 200) show(body);
+  if (command === "finish" || command === "drop") {
+    const [title, text] = [say(`${command}_title`, { name: judge }), say(`${command}_text`)];
+    if (!(await confirmed(title, text, say("cancel"), say(command)))) return;
+  }
+  const reply = await ask("POST", command, { json: { judge } });
+  report(reply.status === 200 ? "" : trouble(reply));
+  if (reply.status === 200) show(reply.body);
 }
 
-function report(trouble) {
-  refusal = trouble;
-  setText(byId("notice"), trouble);
+function report(text) {
+  refusal = text;
+  setText(byId("notice"), text);
 }
 
 async function fetchFile() {
@@ -142,7 +106,7 @@ async function fetchFile() {
 
 async function download() {
   const file = finalFile ?? (await fetchFile());
-  report(file ? "" : "The panel cannot be reached. The output folder has clusters.csv.");
+  report(file ? "" : say("dashboard_offline"));
   if (file) element("a", { href: URL.createObjectURL(file), download: "clusters.csv" }).click();
 }
 
@@ -151,15 +115,15 @@ async function copyLink() {
   // Browsers offer the clipboard only over TLS and on loopback.
   if (navigator.clipboard) await navigator.clipboard.writeText(byId("link").value);
   else document.execCommand("copy");
-  setText(byId("copy"), "Copied");
-  await sleep(1500);
-  setText(byId("copy"), "Copy");
+  setText(byId("copy"), say("copied"));
+  await sleep(COPIED_MS);
+  setText(byId("copy"), say("copy"));
 }
 
 async function turnPage(step) {
   page = Math.max(0, page + step);
   const reached = (await refreshClusters()) === 200;
-  report(reached ? "" : "The panel cannot be reached. Its report.html has all the clusters.");
+  report(reached ? "" : say("dashboard_offline"));
 }
 
 byId("pause").onclick = () => act(state?.paused ? "resume" : "pause");

@@ -1,35 +1,27 @@
-// The judge's page: joining, and then showing a `Shift` and passing on what the judge does.
+// The judge's page: joining, and then showing a `JudgeClient` and passing on what the judge does.
 
 import { call, secret } from "./api.js";
-import { byId, counted, setText } from "./dom.js";
+import { JudgeClient } from "./client.js";
+import { byId, setText } from "./dom.js";
+import { History } from "./history.js";
 import { Pair } from "./pair.js";
-import { Shift } from "./shift.js";
+import { say, trouble } from "./words.js";
 
-const INTERLUDES = {
-  loading: ["One moment", "Your next pair is on its way."],
-  waiting: [
-    "Nothing for you right now",
-    "The panel has not finished. Keep this page open, and a pair will appear when there is one.",
-  ],
-  paused: ["The panel is paused", "Keep this page open. It carries on when the organiser does."],
-  away: ["Still there?", "That pair was open for a while, so it was taken back."],
-  finished: ["Finished", "There are no more pairs. Thank you! You can close this page."],
-  blocked: ["No more pairs for you", "The organiser has ended your part in this panel."],
-};
-// The digits serve keyboards without Latin letters.
-const ANSWER_KEYS = {
-  s: "same",
-  d: "different",
-  u: "unsure",
-  1: "same",
-  2: "different",
-  3: "unsure",
-};
+const INTERLUDES = ["loading", "waiting", "paused", "away", "finished", "blocked"];
+// Between the operating systems' usual limits for a double click and a quick reader's answer.
 const DOUBLE_CLICK_MS = 350;
+/** Each key's action, as the instructions list them. */
+const KEYS = new Map(
+  [...document.querySelectorAll("[data-action] kbd")].map((key) => [
+    key.textContent.toLowerCase(),
+    key.closest("[data-action]").dataset.action,
+  ]),
+);
 
 const answerButtons = document.querySelectorAll("[data-answer]");
 const pairs = new WeakMap();
-let shift = null;
+let client = null;
+let earlier = null;
 let shown = null;
 let shownAt = 0;
 
@@ -58,22 +50,23 @@ async function join(submission) {
   if (!saved.read().token) {
     button.disabled = true;
     const json = { invite: secret, name: byId("name").value };
-    const { status, body } = await call("POST", "judges", { json });
+    const reply = await call("POST", "judges", { json });
     button.disabled = false;
-    setText(byId("join-error"), status === 201 ? "" : body.error);
-    if (status !== 201) return;
-    saved.write({ token: body.token, outbox: [] });
+    setText(byId("join-error"), reply.status === 201 ? "" : trouble(reply));
+    if (reply.status !== 201) return;
+    saved.write({ token: reply.body.token, outbox: [] });
   }
   start();
 }
 
 async function start() {
   if (saved.read().token) {
-    shift = new Shift(saved, render);
+    client = new JudgeClient(saved, render);
+    earlier = new History(saved.read().token, (id, answer) => client.corrected(id, answer));
     showWork(true);
     render();
-    await shift.run();
-    if (shift.ending !== "unknown") return;
+    await client.run();
+    if (client.ending !== "unknown") return;
     saved.write({ token: null, outbox: [] });
   }
   showWork(false);
@@ -90,39 +83,41 @@ function pairOf(question) {
 }
 
 function render() {
-  shift.questions.forEach(pairOf);
-  const pair = shift.question ? pairOf(shift.question) : null;
+  client.questions.forEach(pairOf);
+  const pair = client.question ? pairOf(client.question) : null;
   if (pair !== shown) showPair(pair);
-  if (!pair) showInterlude(shift.ending ?? (shift.questions.length ? "loading" : shift.lull));
+  if (!pair) showInterlude(client.ending ?? (client.questions.length ? "loading" : client.interlude));
 
-  setText(byId("judge"), shift.name);
-  setText(byId("count"), counted(shift.answers, "answer"));
-  setText(byId("notice"), shift.ending ? "" : shift.notice);
-  setText(byId("undo-label"), shift.undoable ? `Undo “${shift.undoable}”` : "Undo");
+  setText(byId("judge"), client.name);
+  setText(byId("count"), say("answers", { count: client.answers }));
+  setText(byId("notice"), client.ending ? "" : client.notice);
+  const undo = client.undoable ? say("undo_answer", { answer: say(client.undoable) }) : say("undo");
+  setText(byId("undo-label"), undo);
   // A button that is truly disabled would drop the keyboard's focus.
-  byId("undo").setAttribute("aria-disabled", !shift.undoable);
+  byId("undo").setAttribute("aria-disabled", !client.undoable);
   for (const button of answerButtons) {
     button.setAttribute("aria-disabled", !mayAnswer(button.dataset.answer));
   }
-  byId("controls").hidden = Boolean(shift.ending);
-  byId("count").hidden = !shift.name;
+  byId("controls").hidden = Boolean(client.ending);
+  byId("count").hidden = !client.name;
 }
 
 function showPair(pair) {
   [shown, shownAt] = [pair, performance.now()];
   const hadFocus = byId("work").querySelector("main").contains(document.activeElement);
-  byId("viewer").close();
+  if (!byId("history").open) byId("viewer").close();
   byId("pair").replaceChildren(...(pair ? [pair.node] : []));
   byId("question").hidden = !pair;
   byId("interlude").hidden = Boolean(pair);
   if (!pair) return;
-  setText(byId("spoken"), `Pair ${shift.answers + 1}. ${pair.description}`);
+  setText(byId("spoken"), `${say("spoken_pair", { number: client.answers + 1 })} ${pair.description}`);
   if (hadFocus || !document.activeElement.offsetParent) byId("question").focus();
   scrollTo(0, 0);
 }
 
 function showInterlude(phase) {
-  const [title, text] = INTERLUDES[phase] ?? INTERLUDES.loading;
+  const known = INTERLUDES.includes(phase) ? phase : "loading";
+  const [title, text] = [say(`${known}_title`), say(`${known}_text`)];
   byId("question").hidden = true;
   byId("interlude").hidden = false;
   byId("interlude").dataset.phase = phase;
@@ -132,23 +127,29 @@ function showInterlude(phase) {
   if (phase !== "loading") setText(byId("spoken"), `${title}. ${text}`);
 }
 
+function showHistory() {
+  if (!client.ending) earlier.open(client.delivered());
+}
+
 function mayAnswer(choice) {
   return shown !== null && (shown.visible || choice === "unsure");
 }
 
 function answer(choice) {
-  if (mayAnswer(choice)) shift.answer(choice);
+  if (mayAnswer(choice)) client.answer(choice);
 }
 
 function onKey(press) {
   if (byId("work").hidden || !byId("shortcuts").checked || document.querySelector("dialog[open]"))
     return;
-  const key = press.key.toLowerCase();
-  if (press.repeat || press.altKey || ((press.ctrlKey || press.metaKey) && key !== "z")) return;
-  if (key === "z" || key === "0") shift.undo();
-  else if (key === "e") shown?.enlarge();
-  else if (Object.hasOwn(ANSWER_KEYS, key)) answer(ANSWER_KEYS[key]);
-  else return;
+  const action = KEYS.get(press.key.toLowerCase());
+  const withControl = press.ctrlKey || press.metaKey;
+  if (!action || press.repeat || press.altKey || (withControl && press.key !== "z")) return;
+  if (action === "undo") client.undo();
+  else if (withControl) return;
+  else if (action === "enlarge") shown?.enlarge();
+  else if (action === "history") showHistory();
+  else answer(action);
   press.preventDefault();
 }
 
@@ -163,8 +164,9 @@ for (const button of answerButtons) {
   };
 }
 byId("join").onsubmit = join;
-byId("undo").onclick = () => shift.undo();
-byId("carry-on").onclick = () => shift.resume();
+byId("undo").onclick = () => client.undo();
+byId("show-history").onclick = showHistory;
+byId("carry-on").onclick = () => client.resume();
 byId("show-help").onclick = () => byId("help").showModal();
 byId("shortcuts").checked = saved.read().shortcuts ?? true;
 byId("shortcuts").onchange = ({ target }) => saved.write({ shortcuts: target.checked });

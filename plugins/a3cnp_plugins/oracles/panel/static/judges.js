@@ -1,6 +1,7 @@
 // The dashboard's table of judges. Rows are changed in place, so a button keeps the focus.
 
 import { byId, element, setText } from "./dom.js";
+import { amount, number, percent, say } from "./words.js";
 
 const TONES = { answering: "good", waiting: "warn", away: "plain", blocked: "bad", dropped: "bad" };
 
@@ -11,41 +12,39 @@ export function showJudges({ judges, finished }, reliability, act) {
   byId("no-judges").hidden = judges.length > 0;
   byId("judge-table").hidden = judges.length === 0;
   const active = judges.filter(({ state }) => state === "answering" || state === "waiting");
-  const here = finished ? "" : `, ${active.length} here now`;
-  setText(byId("judge-count"), judges.length ? `${judges.length} joined${here}` : "");
+  const counts = { count: judges.length, here: active.length };
+  const joined = say(finished ? "joined" : "joined_and_here", counts);
+  setText(byId("judge-count"), judges.length ? joined : "");
 
   for (const judge of judges) {
     if (!rows.has(judge.name)) rows.set(judge.name, addRow(judge.name, act));
     const row = rows.get(judge.name);
     const isDone = finished && TONES[judge.state] !== "bad";
-    setText(row.state, isDone ? "done" : judge.state);
+    setText(row.state, say(`judge_${isDone ? "done" : judge.state}`));
     row.state.dataset.tone = isDone ? "plain" : TONES[judge.state];
-    setText(row.answers, judge.answers.toLocaleString("en"));
-    setText(row.unsure, judge.unsure.toLocaleString("en"));
-    setText(row.speed, judge.seconds === null ? "–" : `${judge.seconds.toFixed(1)} s`);
+    setText(row.answers, number(judge.answers));
+    setText(row.unsure, number(judge.unsure));
+    setText(row.speed, judge.seconds === null ? "–" : amount(judge.seconds, "second"));
     showReliability(row, reliability.get(judge.name));
     row.block.value = judge.state === "blocked" ? "unblock" : "block";
-    setText(row.block, judge.state === "blocked" ? "Unblock" : "Block");
-    row.block.setAttribute("aria-label", `${row.block.textContent} ${judge.name}`);
+    setText(row.block, say(row.block.value));
+    row.block.setAttribute("aria-label", say(`${row.block.value}_judge`, judge));
     row.block.hidden = row.drop.hidden = finished || judge.state === "dropped";
   }
 }
 
 function addRow(name, act) {
-  const number = (label) => element("td", { role: "cell", class: "number", "data-label": label });
+  const cell = (column, kind, ...content) =>
+    element("td", { role: "cell", class: kind, "data-label": say(`column_${column}`) }, ...content);
   const row = {
     state: element("span", { class: "pill" }),
-    answers: number("Answers"),
-    unsure: number("Unsure"),
-    speed: number("Speed"),
+    answers: cell("answers", "number"),
+    unsure: cell("unsure", "number"),
+    speed: cell("speed", "number"),
     reliability: element("span", { class: "pill" }),
     detail: element("span", { class: "muted" }),
     block: element("button"),
-    drop: element(
-      "button",
-      { value: "drop", "aria-label": `Drop answers of ${name}` },
-      "Drop answers",
-    ),
+    drop: element("button", { value: "drop", "aria-label": say("drop_judge", { name }) }, say("drop")),
   };
   row.block.onclick = row.drop.onclick = ({ target }) => act(target.value, name);
   byId("judges").append(
@@ -57,7 +56,7 @@ function addRow(name, act) {
       row.answers,
       row.unsure,
       row.speed,
-      element("td", { role: "cell", "data-label": "Reliability" }, row.reliability, row.detail),
+      cell("agreement", "", row.reliability, row.detail),
       element("td", { role: "cell" }, row.block, row.drop),
     ),
   );
@@ -65,9 +64,10 @@ function addRow(name, act) {
 }
 
 function showReliability(row, { score = null, together = null, apart = null, suspect } = {}) {
-  const percent = (share) => (share === null ? "–" : `${Math.round(100 * share)}%`);
-  setText(row.reliability, percent(score) + (suspect ? ", suspect" : ""));
+  const [share, same, different] = [score, together, apart].map((it) =>
+    it === null ? "–" : percent(it),
+  );
+  setText(row.reliability, suspect ? say("suspect", { share }) : share);
   row.reliability.dataset.tone = suspect ? "bad" : "plain";
-  const detail = `same ${percent(together)}, different ${percent(apart)}`;
-  setText(row.detail, score === null ? "" : detail);
+  setText(row.detail, score === null ? "" : say("agreement_detail", { same, different }));
 }

@@ -1,9 +1,11 @@
 // A question on the page: two records with their differences marked, or two images.
 
-import { differences } from "./differences.js";
+import { marked } from "./differences.js";
 import { byId, element } from "./dom.js";
+import { say } from "./words.js";
 
-const SIDES = ["First", "Second"];
+const IMAGES = [say("first_image"), say("second_image")];
+// Characters of a field that are read out: about fifteen seconds of speech.
 const MOST_SPOKEN = 200;
 
 /** Made as soon as a question arrives, so that its images load before it is shown. */
@@ -28,13 +30,13 @@ export class Pair {
   /** What a screen reader says when it appears. */
   get description() {
     const [left, right] = this.#sides.map((side) => side.fields);
-    const brief = (text) => text.slice(0, MOST_SPOKEN) || "empty";
-    const fields = Object.keys(left).map((name) =>
-      left[name] === right[name]
-        ? `${name}, in both: ${brief(left[name])}.`
-        : `${name}: ${brief(left[name])}, against ${brief(right[name])}.`,
+    const brief = (text) => text.slice(0, MOST_SPOKEN) || say("empty");
+    const fields = Object.keys(left).map((field) =>
+      left[field] === right[field]
+        ? say("spoken_equal", { field, value: brief(left[field]) })
+        : say("spoken_unequal", { field, first: brief(left[field]), second: brief(right[field]) }),
     );
-    return this.#images.length ? ["Two images.", ...fields].join(" ") : fields.join(" ");
+    return (this.#images.length ? [say("spoken_images"), ...fields] : fields).join(" ");
   }
 
   enlarge(side = 0) {
@@ -42,7 +44,7 @@ export class Pair {
     const choices = byId("viewer").querySelectorAll("[data-side]");
     const image = element("img");
     const choose = (chosen) => {
-      Object.assign(image, { src: this.#sides[chosen].image, alt: `${SIDES[chosen]} image` });
+      Object.assign(image, { src: this.#sides[chosen].image, alt: IMAGES[chosen] });
       choices.forEach((choice, at) => choice.setAttribute("aria-pressed", at === chosen));
     };
     choices.forEach((choice, at) => (choice.onclick = () => choose(at)));
@@ -57,35 +59,33 @@ export class Pair {
 
   #pictures() {
     const frames = this.#sides.map((side, at) => {
-      const image = element("img", { src: side.image, alt: `${SIDES[at]} image: enlarge` });
+      const alt = say("enlarge_image", { image: IMAGES[at] });
+      const image = element("img", { src: side.image, alt });
       const frame = element("button", {}, image);
       const show = (content) => {
         frame.replaceChildren(content);
         this.#onChange();
       };
       image.onload = () => show(image);
-      image.onerror = () => show("This image did not load. Press to try again, or choose Unsure.");
+      image.onerror = () => show(say("image_failed", { unsure: say("unsure") }));
       frame.onclick = () => (image.isConnected ? this.enlarge(at) : (image.src = side.image));
       this.#images.push(image);
       return frame;
     });
-    return [
-      element("div", { class: "images" }, ...frames),
-      legend("Press an image to enlarge it."),
-    ];
+    return [element("div", { class: "images" }, ...frames), legend(say("enlarge_hint"))];
   }
 
   #records() {
     const [left, right] = this.#sides.map((side) => side.fields);
     // The roles are spelt out because a narrow screen restyles the table, which would lose them.
-    const head = ["Field", ...SIDES.map((side) => `${side} record`)].map((title) =>
-      element("th", { role: "columnheader" }, title),
+    const head = ["field", "first_record", "second_record"].map((title) =>
+      element("th", { role: "columnheader" }, say(title)),
     );
     const rows = Object.keys(left).map((name) =>
       element(
         "tr",
         { role: "row", class: left[name] === right[name] ? "" : "differs" },
-        element("th", { role: "rowheader", dir: "auto" }, name),
+        element("th", { role: "rowheader" }, element("bdi", {}, name)),
         cell(left[name], right[name]),
         cell(right[name], left[name]),
       ),
@@ -96,22 +96,17 @@ export class Pair {
       element("thead", {}, element("tr", { role: "row" }, ...head)),
       element("tbody", {}, ...rows),
     );
-    return [table, legend(element("mark", {}, "Marked words"), " are on one side only.")];
+    return [table, legend(element("mark", {}, say("marked_words")))];
   }
 }
 
 function cell(text, other) {
-  if (!text) return element("td", { role: "cell", class: "blank" }, "empty");
-  const pieces = differences(text, other).map((piece) =>
-    typeof piece === "string"
-      ? piece
-      : element("mark", {}, piece[0], element("b", {}, piece[1]), piece[2]),
-  );
-  return element("td", { role: "cell", dir: "auto" }, ...pieces);
+  if (!text) return element("td", { role: "cell", class: "blank" }, say("empty"));
+  return element("td", { role: "cell", dir: "auto" }, ...marked(text, other));
 }
 
-function legend(...parts) {
-  return element("p", { class: "legend muted" }, ...parts);
+function legend(content) {
+  return element("p", { class: "legend muted" }, content);
 }
 
 function setZoom(zoomed) {

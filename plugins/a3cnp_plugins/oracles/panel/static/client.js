@@ -5,18 +5,20 @@
 //   safe, and the outbox outlives a reload, so no answer is lost or doubled.
 // - The question after the one on screen is fetched ahead, so that it appears at once.
 
-import { call } from "./api.js";
+import { call, sleep } from "./api.js";
+import { say, trouble } from "./words.js";
 
+// The panel takes a judge who has been silent for five seconds as gone, so all of these are less.
 const POLL_MS = 1000;
 const CHECK_MS = 4000;
-const LONGEST_RETRY_MS = 5000;
+const LONGEST_RETRY_MS = 4000;
 
-export class Shift {
+export class JudgeClient {
   name = "";
   /** The question on screen, then those fetched ahead. */
   questions = [];
   /** Why no question is on screen: loading, waiting, paused or away. */
-  lull = "loading";
+  interlude = "loading";
   /** Why there will be no more: finished, blocked or unknown. */
   ending = null;
   notice = "";
@@ -65,8 +67,20 @@ export class Shift {
     this.resume();
   }
 
+  /** Take note of an answer that was changed in the judge's history. */
+  corrected(id, answer) {
+    if (this.#last?.question.id === id) this.#last.answer = answer;
+    this.#wake();
+    this.#onChange();
+  }
+
+  /** Resolves once no answer is on its way. */
+  async delivered() {
+    while (!this.ending && (this.#outbox.length || this.#undoing)) await sleep(50);
+  }
+
   resume() {
-    this.lull = "loading";
+    this.interlude = "loading";
     this.#wake();
     this.#onChange();
   }
@@ -79,7 +93,7 @@ export class Shift {
       const [current, ahead] = this.questions;
       if (this.#outbox.length) await this.#deliver();
       else if (this.#undoing) await this.#takeBack();
-      else if (!current && this.lull !== "away") await this.#fetch();
+      else if (!current && this.interlude !== "away") await this.#fetch();
       else if (current && !ahead && fetchedAfter !== current)
         await this.#fetchAhead((fetchedAfter = current));
       else if (await this.#rest(CHECK_MS)) await this.#check();
@@ -89,7 +103,8 @@ export class Shift {
 
   async #deliver() {
     const [{ id, answer }] = this.#outbox;
-    const { status, body } = await this.#send("PUT", `questions/${id}/answer`, { answer });
+    const reply = await this.#send("PUT", `questions/${id}/answer`, { answer });
+    const { status, body } = reply;
     this.#setOutbox(this.#outbox.slice(1));
     const isLast = this.#last?.question.id === id;
     if (status === 200) {
@@ -97,18 +112,18 @@ export class Shift {
       if (isLast) this.#allowUndoFor(body.undo_seconds);
     } else if (!this.ending) {
       if (isLast) [this.#last, this.#undoing] = [null, false];
-      this.notice = body.error;
+      this.notice = trouble(reply);
     }
   }
 
   async #takeBack() {
     const { question } = this.#last;
-    const { status, body } = await this.#send("DELETE", `questions/${question.id}/answer`);
-    if (status === 200) {
-      this.#taken = body.answers;
+    const reply = await this.#send("DELETE", `questions/${question.id}/answer`);
+    if (reply.status === 200) {
+      this.#taken = reply.body.answers;
       this.questions.unshift(question);
     } else {
-      this.notice = body.error;
+      this.notice = trouble(reply);
     }
     [this.#last, this.#undoing] = [null, false];
   }
@@ -121,7 +136,7 @@ export class Shift {
     }
     const me = await this.#check();
     if (this.#undoing || this.ending) return;
-    this.lull = me.paused ? "paused" : "waiting";
+    this.interlude = me.paused ? "paused" : "waiting";
     this.#onChange();
     await this.#rest(POLL_MS);
   }
@@ -144,7 +159,7 @@ export class Shift {
     if (me.finished) this.ending = "finished";
     if (this.questions.some(({ id }) => !me.open.includes(id))) {
       // Swapping in another pair could catch a press that was meant for this one.
-      [this.questions, this.lull] = [[], "away"];
+      [this.questions, this.interlude] = [[], "away"];
     }
     return me;
   }
@@ -159,9 +174,8 @@ export class Shift {
         this.ending ??= { 401: "unknown", 403: "blocked", 410: "finished" }[status] ?? null;
         return reply;
       }
-      if (status === 503) this.notice = "The panel cannot save just now. This page keeps trying.";
-      else if (status !== 429)
-        this.notice = "No connection. This page keeps your answers and keeps trying.";
+      if (status === 503) this.notice = say("cannot_save");
+      else if (status !== 429) this.notice = say("offline");
       this.#onChange();
       await this.#rest(Math.min(LONGEST_RETRY_MS, 250 * 2 ** tries) * (1 - Math.random() / 4));
     }

@@ -3,11 +3,11 @@
 from http import HTTPStatus
 from time import monotonic
 
-from a3cnp_plugins.oracles.panel.refusal import Refusal
+from a3cnp.web.refusal import Refusal
 
 
 class RateLimit:
-    """A token bucket: `burst` at once, and `per_second` from then on."""
+    """A token bucket: `burst` of `what` at once, and `per_second` from then on."""
 
     def __init__(self, what: str, per_second: int, burst: int) -> None:
         self._message = f"The limit is {per_second} {what} a second. Wait a moment."
@@ -17,6 +17,7 @@ class RateLimit:
         self._counted_at = monotonic()
 
     def spend(self) -> None:
+        """Count one more, or raise the `Refusal` that tells the caller to wait."""
         now = monotonic()
         self._left = min(self._burst, self._left + (now - self._counted_at) * self._per_second)
         self._counted_at = now

@@ -9,11 +9,14 @@ import anyio
 import anyio.to_thread
 
 from a3cnp.roles import Outcome, reliability
-from a3cnp_plugins.oracles.panel.exhibits import Exhibits
-from a3cnp_plugins.oracles.panel.roster import Judge, Standing
-from a3cnp_plugins.oracles.panel.sitting import Sitting
+from a3cnp.web import ItemViews
+from a3cnp_plugins.oracles.panel.roster import Access, Judge
+from a3cnp_plugins.oracles.panel.session import PanelSession
 
-_PAGE_CLUSTERS, _CLUSTER_MEMBERS = 24, 12
+_PAGE_CLUSTERS = 24
+"""Fills whole rows, whether the screen has room for one, two, three or four side by side."""
+_CLUSTER_MEMBERS = 12
+"""As many records as fit a phone's screen."""
 _REST = 100
 """A fit slows the judges' requests, so the next waits this many times as long as it took."""
 
@@ -21,34 +24,37 @@ _REST = 100
 class _Fit(NamedTuple):
     outcome: Outcome
     clusters: list[list[int]]
-    """The largest first."""
+    """The least certain first, and so are the items of each."""
     reliability: list[dict[str, Any]]
 
 
-class Overview:
-    def __init__(self, sitting: Sitting, exhibits: Exhibits) -> None:
-        self._sitting = sitting
-        self._exhibits = exhibits
+class Dashboard:
+    def __init__(self, session: PanelSession, views: ItemViews) -> None:
+        self._session = session
+        self._views = views
         self._fit: _Fit | None = None
+        self._corrections_fitted = -1
         self._fitting = anyio.Lock()
         self._rested_at = -math.inf
         self._took = 0.0
 
     def state(self) -> dict[str, Any]:
-        sitting, progress = self._sitting, self._sitting.desk.progress
-        result = sitting.outcome.result if sitting.outcome else None
+        session, desk = self._session, self._session.desk
+        result = session.outcome.result if session.outcome else None
         return {
-            "answers": result.answers if result else progress.answers,
-            "share": progress.share,
-            "remaining": progress.remaining,
-            "budget": sitting.desk.budget,
-            "per_minute": sitting.leases.attendance.answers_per_minute(),
-            "paused": sitting.leases.paused,
-            "finished": sitting.desk.finished,
-            "patience": sitting.patience,
-            "requirement": sitting.requirement,
-            "disk_trouble": sitting.disk_trouble,
-            "judges": [self._judge(judge) for judge in sitting.roster],
+            "answers": result.answers if result else desk.progress.answers,
+            "share": desk.progress.share,
+            "remaining": desk.progress.remaining,
+            "forecast": desk.forecast,
+            "summary": desk.summary,
+            "budget": desk.budget,
+            "per_minute": session.leases.attendance.answers_per_minute(),
+            "paused": session.leases.paused,
+            "finished": desk.finished,
+            "closes_in": session.closes_in,
+            "needs": desk.needs and {"judges": desk.needs.judges, "answers": desk.needs.answers},
+            "disk_trouble": session.disk_trouble,
+            "judges": [self._judge(judge) for judge in session.roster],
             "result": result
             and {
                 "status": result.status,
@@ -65,6 +71,7 @@ class Overview:
             "answers": outcome.result.answers,
             "items": len(outcome.items),
             "count": len(clusters),
+            "misplaced": float((1 - outcome.confidence).sum()),
             "page": page,
             "pages": pages,
             "clusters": [
@@ -75,10 +82,10 @@ class Overview:
         }
 
     def _judge(self, judge: Judge) -> dict[str, Any]:
-        leases = self._sitting.leases
-        hand = leases.hands[judge]
-        if judge.standing is not Standing.WELCOME:
-            state = str(judge.standing)
+        leases = self._session.leases
+        work = leases.workloads[judge]
+        if judge.access is not Access.WELCOME:
+            state = str(judge.access)
         elif leases.attendance.waits(judge):
             state = "waiting"
         else:
@@ -86,24 +93,24 @@ class Overview:
         return {
             "name": judge.name,
             "state": state,
-            "answers": hand.answers,
-            "unsure": hand.unsure,
-            "seconds": round(statistics.median(hand.seconds), 1) if hand.seconds else None,
+            "answers": len(work.answered),
+            "unsure": work.unsure,
+            "seconds": round(statistics.median(work.seconds), 1) if work.seconds else None,
         }
 
     def _cluster(self, outcome: Outcome, members: list[int]) -> dict[str, Any]:
-        least_sure = sorted(members, key=lambda item: outcome.confidence[item])[:_CLUSTER_MEMBERS]
         return {
             "size": len(members),
-            "confidence": float(outcome.confidence[least_sure[0]]),
-            "members": [self._exhibits.summary(item) for item in sorted(least_sure)],
+            "confidence": float(outcome.confidence[members[0]]),
+            "members": [self._views.brief(item) for item in members[:_CLUSTER_MEMBERS]],
         }
 
     async def _recent_fit(self) -> _Fit:
         async with self._fitting:
             if self._fit is None or self._is_stale(self._fit.outcome):
                 began = time.monotonic()
-                outcome = await self._sitting.desk.snapshot()
+                self._corrections_fitted = self._session.corrections
+                outcome = await self._session.desk.snapshot()
                 self._fit = await anyio.to_thread.run_sync(_summarise, outcome)
                 ended = time.monotonic()
                 # One slow fit, such as the first with its imports, is no reason for a long rest.
@@ -112,12 +119,18 @@ class Overview:
             return self._fit
 
     def _is_stale(self, outcome: Outcome) -> bool:
-        if self._sitting.outcome is not None:
-            return outcome is not self._sitting.outcome
-        moved = outcome.result.answers != self._sitting.desk.progress.answers
+        if self._session.outcome is not None:
+            return outcome is not self._session.outcome
+        moved = (
+            outcome.result.answers != self._session.desk.progress.answers
+            or self._corrections_fitted != self._session.corrections
+        )
         return moved and time.monotonic() >= self._rested_at
 
 
 def _summarise(outcome: Outcome) -> _Fit:
     judges = [{"name": name, **rates._asdict()} for name, rates in reliability(outcome).items()]
-    return _Fit(outcome, sorted(outcome.partition.clusters, key=len, reverse=True), judges)
+    confidence = outcome.confidence.tolist()
+    clusters = [sorted(it, key=confidence.__getitem__) for it in outcome.partition.clusters]
+    clusters.sort(key=lambda members: (confidence[members[0]], -len(members)))
+    return _Fit(outcome, clusters, judges)

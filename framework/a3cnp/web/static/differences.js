@@ -1,17 +1,29 @@
 // Finds the words in which two texts differ, and the letters in which two near words do.
 
+import { element } from "./dom.js";
+
 // Chinese and Japanese put no spaces between words, so each of their characters counts as one.
 const UNSPACED = String.raw`[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]`;
 const WORD = new RegExp(String.raw`(${UNSPACED}|(?:(?!${UNSPACED})[\p{L}\p{N}\p{M}])+|\p{S})`, "u");
+// Limits on the work for one cell, so that a very long text does not freeze the page.
 const MOST_WORDS = 2000;
 const MOST_RIVALS = 40;
+
+/** `text` as nodes, with what `other` lacks marked. */
+export function marked(text, other) {
+  return differences(text, other).map((piece) =>
+    typeof piece === "string"
+      ? piece
+      : element("mark", {}, piece[0], element("b", {}, piece[1]), piece[2]),
+  );
+}
 
 /**
  * `text` in pieces. A piece is a string if `other` has it too, in any place and letter case.
  * Otherwise it is `[before, changed, after]`: a word, split around what sets it apart from the
  * nearest word of `other`.
  */
-export function differences(text, other) {
+function differences(text, other) {
   // Splitting on a group leaves the words at the odd places.
   const pieces = text.split(WORD);
   const theirs = other.split(WORD).filter((_, at) => at % 2);
