@@ -59,6 +59,8 @@ class Corrections:
         self.fixed = tuple(journal.pins(from_file=True))
         """The pins of `items.pins`, which only that file can change."""
         self.pins = consistent([*self.fixed, *journal.pins(from_file=False)], self.items.names)
+        self.stale = bool(journal.pin_changes)
+        """Whether the files may lack a correction, as they do after a review was killed."""
         number = journal.stages[-1].premises.get("candidates")
         self.candidates = None if number is None else journal.candidates(number)[1]
         self._transcript, dropped = Transcript(), journal.dropped_judges
