@@ -4,7 +4,7 @@ import threading
 
 import pytest
 
-from a3cnp.session.snapshot import Standing
+from a3cnp.session.snapshot import Snapshot
 from tests.plugins.oracles.panel.harness import PATIENCE, pair_of, true_clusters, until, work
 
 SIZES = [3, 4, 2, 1]
@@ -59,14 +59,14 @@ def test_one_item_needs_no_judge(open_panel):
 
 
 def test_judges_are_served_while_the_dashboard_waits_for_a_slow_fit(open_panel, monkeypatch):
-    began, may_end, fit = threading.Event(), threading.Event(), Standing.estimate
+    began, may_end, fit = threading.Event(), threading.Event(), Snapshot.estimate
 
     def slow(*arguments):
         began.set()
         may_end.wait(2 * PATIENCE)
         return fit(*arguments)
 
-    monkeypatch.setattr(Standing, "estimate", slow)
+    monkeypatch.setattr(Snapshot, "estimate", slow)
     site = open_panel()
     watcher = threading.Thread(target=site.command, args=("clusters", "GET"))
     watcher.start()
