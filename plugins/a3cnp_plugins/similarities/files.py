@@ -26,7 +26,7 @@ def image_digests(items: Items, workspace: Workspace) -> list[str]:
 
 
 def _digests(paths: list[Path | None]) -> list[str | None]:
-    return [path and _file_digest(path) for path in paths]
+    return [_file_digest(path) if path else None for path in paths]
 
 
 def _file_digest(path: Path) -> str:

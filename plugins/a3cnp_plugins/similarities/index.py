@@ -21,7 +21,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from a3cnp.roles import Candidates, Floats, Ints, Items, Workspace
-from a3cnp_plugins.similarities.pairs import Pairs, Singles, distinct, places, spans
+from a3cnp_plugins.similarities.pairs import Pairs, Singles, distinct, places, rarity, spans
 
 MOST_SPARE = 30
 """How many neighbours beyond `count` each content offers the forests, to find bridges among."""
@@ -29,6 +29,7 @@ SPARE_PAIRS = 200_000
 """The spare neighbours of all contents together: scoring this many takes about a second at most."""
 BLOCK_PAIRS = 10_000
 """The pairs in a block. Even of long records, this many need only about a hundred megabytes."""
+SELDOM_REPEATED = "not copies of something common"
 
 
 class Comparison(Protocol):
@@ -78,7 +79,15 @@ class Contents:
     @property
     def examples(self) -> Ints:
         """An item of each content."""
-        return self.order[np.cumsum(self.counts) - self.counts]
+        examples: Ints = self.order[np.cumsum(self.counts) - self.counts]
+        return examples
+
+    def seldom_repeated(self, left: Ints, right: Ints) -> Singles:
+        """A feature that is below 1 for copies, and the lower the more of them there are.
+
+        It lets a model learn that 400 rows of "Walk-in customer" are not one person.
+        """
+        return rarity(np.where(left == right, self.counts[left], 1), len(self.order))
 
 
 @attrs.frozen(eq=False)

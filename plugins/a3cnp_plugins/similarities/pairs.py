@@ -1,11 +1,12 @@
-"""Small operations on many pairs at once, for the searches to share."""
+"""Small operations on arrays and on many pairs at once, which the similarities share."""
 
+import math
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from a3cnp.roles import Ints
+from a3cnp.roles import Floats, Ints
 
 Singles: TypeAlias = NDArray[np.float32]
 Pairs: TypeAlias = tuple[Ints, Ints]
@@ -73,3 +74,10 @@ def numbering(keys: NDArray[np.integer]) -> tuple[Ints, NDArray[np.int32]]:
     numbers = np.empty(len(keys), np.int32)
     numbers[packed & 0xFFFFFFFF] = np.cumsum(is_new, dtype=np.int32) - 1
     return packed[is_new] >> 32, numbers
+
+
+def rarity(counts: Ints | Floats, total: int) -> Singles:
+    """The surprisal of meeting one of `counts` among `total`, from 0 for all to 1 for one."""
+    total = max(total, 2)
+    found: Singles = 1 - np.log(counts.clip(1, total), dtype=np.float32) / math.log(total)
+    return found

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from a3cnp.roles import Index, Ints, Items, Workspace
-from a3cnp_plugins.similarities.index import ContentIndex, Contents
+from a3cnp_plugins.similarities.index import SELDOM_REPEATED, ContentIndex, Contents
 from a3cnp_plugins.similarities.pairs import Pairs, Singles, best_in_rows, joined, places, spans
 
 FEW_DIMENSIONS = 8
@@ -48,8 +48,15 @@ def index_of_points(
         rows = np.ascontiguousarray(vectors + 0)
         copies = np.unique(rows.view(f"V{rows.shape[1] * rows.itemsize}")[:, 0], False, True)[1]
     contents = Contents.of(items, copies, workspace)
-    points = Points(_standardised(vectors[contents.examples]), views or {}, contents.tables)
+    points = Points(_standardised(vectors[contents.examples]), views or {}, contents)
     return ContentIndex(contents, points, workspace)
+
+
+def scatter_unusable(items: Items, vectors: NDArray[np.floating], copies: Ints) -> None:
+    """Send each image that cannot be shown in a direction of its own, so that none looks alike."""
+    for item in items.unusable:
+        vectors[item] = np.random.default_rng(copies[item]).normal(size=vectors.shape[1])
+        vectors[item] /= np.linalg.norm(vectors[item])
 
 
 def directions(vectors: NDArray[np.floating]) -> NDArray[np.floating]:
@@ -64,11 +71,21 @@ class Points:
     points: Singles
     """About their mean, and scaled so that two at random are 1 apart."""
     views: Mapping[str, slice]
-    tables: Ints | None
+    contents: Contents
+
+    @property
+    def tables(self) -> Ints | None:
+        return self.contents.tables
 
     @property
     def feature_names(self) -> tuple[str, ...]:
-        return ("overall similarity", "very close", "unusual in the same way", *self.views)
+        return (
+            "overall similarity",
+            "very close",
+            "unusual in the same way",
+            SELDOM_REPEATED,
+            *self.views,
+        )
 
     def score(self, left: Ints, right: Ints) -> Singles:
         return _closeness(self.points[left] - self.points[right])
@@ -83,6 +100,7 @@ class Points:
             _closeness(gaps),
             np.log(distances) / np.log(LEAST_DISTANCE),
             (1 + cosines) / 2,
+            self.contents.seldom_repeated(left, right),
             *(_closeness(gaps[:, it] * len(self.views) ** 0.5) for it in self.views.values()),
         ]
         return np.array(found, np.float32).clip(0, 1).T
@@ -147,7 +165,8 @@ class Points:
 def _best_of_trees(
     trees: list[tuple[NDArray[np.int32], Singles]], span: slice, count: int
 ) -> Pairs:
-    found, scores = (np.hstack([tree[part][span] for tree in trees]) for part in (0, 1))
+    found = np.hstack([neighbours[span] for neighbours, _ in trees])
+    scores = np.hstack([ranking[span] for _, ranking in trees])
     order = np.lexsort((-scores, found), axis=1)
     found, scores = np.take_along_axis(found, order, 1), np.take_along_axis(scores, order, 1)
     scores[:, 1:][found[:, 1:] == found[:, :-1]] = -np.inf

@@ -1,6 +1,5 @@
 """The similarity `vectors`."""
 
-import json
 from pathlib import Path
 
 import attrs
@@ -76,8 +75,8 @@ def _read_table(path: Path, items: Items) -> ArrayLike:
     vectors = []
     for name in items.names:
         try:
-            vectors.append(np.hstack([_numbers(cell) for cell in rows[name]]))
-        except (ValueError, TypeError, RecursionError):
+            vectors.append(np.array([it for cell in rows[name] for it in _numbers(cell)]))
+        except ValueError:
             raise InputError(
                 f'{path}: the row of "{name}" has a cell that is not a number. Besides the ids, '
                 "the table must hold only numbers, or lists of them such as [0.1, 0.2]."
@@ -85,8 +84,10 @@ def _read_table(path: Path, items: Items) -> ArrayLike:
     return vectors
 
 
-def _numbers(cell: str) -> float | NDArray[np.float64]:
-    return np.array(json.loads(cell), float).ravel() if cell.startswith("[") else float(cell)
+def _numbers(cell: str) -> list[float]:
+    """One number, or a list. Outside brackets "1,5" is refused, as it may mean 1.5."""
+    numbers = cell.strip("[]").replace("," if cell.startswith("[") else ", ", " ").split()
+    return [float(number) for number in numbers or [cell]]
 
 
 def _checked(given: ArrayLike, items: Items, where: str) -> NDArray[np.floating]:

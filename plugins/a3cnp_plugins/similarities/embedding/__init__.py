@@ -34,7 +34,7 @@ class Embedding:
         from a3cnp_plugins.similarities.embedding.models import embed, identity
         from a3cnp_plugins.similarities.embedding.store import Store
         from a3cnp_plugins.similarities.pairs import spans
-        from a3cnp_plugins.similarities.points import directions, index_of_points
+        from a3cnp_plugins.similarities.points import directions, index_of_points, scatter_unusable
 
         keys, contents = self._contents(items, workspace)
         model = str(self.model)
@@ -56,6 +56,7 @@ class Embedding:
         blank = np.zeros_like(store.vectors[next(iter(contents))])
         vectors = np.array([store.vectors.get(key, blank) for key in keys])
         copies = np.unique(keys, return_inverse=True)[1]
+        scatter_unusable(items, vectors, copies)
         return index_of_points(items, directions(vectors), workspace, copies)
 
     def _contents(

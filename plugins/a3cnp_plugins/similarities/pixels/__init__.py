@@ -19,7 +19,7 @@ class Pixels:
         from a3cnp_plugins.similarities.files import BLOCK_FILES, image_digests
         from a3cnp_plugins.similarities.pairs import spans
         from a3cnp_plugins.similarities.pixels.views import VIEWS, describe
-        from a3cnp_plugins.similarities.points import index_of_points
+        from a3cnp_plugins.similarities.points import index_of_points, scatter_unusable
 
         if not items.images:
             raise InputError(
@@ -30,4 +30,6 @@ class Pixels:
         paths = [None if at in items.unusable else items.images[at] for at in examples.tolist()]
         blocks = [paths[span] for span in spans(len(paths), BLOCK_FILES)]
         vectors = np.concatenate(workspace.map(describe, blocks, "Reading the images"))
-        return index_of_points(items, vectors[copies], workspace, copies, VIEWS)
+        vectors = vectors[copies]
+        scatter_unusable(items, vectors, copies)
+        return index_of_points(items, vectors, workspace, copies, VIEWS)

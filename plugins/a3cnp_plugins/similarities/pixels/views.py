@@ -11,7 +11,7 @@ from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageOps
 from scipy import ndimage
 
 from a3cnp.roles import Floats
@@ -28,6 +28,10 @@ SHADES = 4
 """The levels of red, green and blue. With more, a change of light moves most pixels to another."""
 REACH = 2.2
 """The standard deviations of the subject that are looked at. An even patch spans 1.7."""
+FRAME_NOISE = 24
+"""How far compression moves a plain margin's levels, of 255."""
+LEAST_PICTURE, LEAST_FILLED = 0.3, 0.9
+"""A framed picture spans this much of the image, and this much of its box. A disc fills 0.79."""
 
 _SIZES = {
     "layout": LAYOUT_SIDE**2,
@@ -48,8 +52,23 @@ def describe(paths: list[Path | None]) -> Singles:
     rows = np.zeros((len(paths), sum(_SIZES.values())), np.float32)
     for row, path in zip(rows, paths, strict=True):
         if path is not None:
-            row[:] = _vector(read_image(path, 4 * SIDE))
+            row[:] = _vector(_unframed(read_image(path, 4 * SIDE)))
     return rows
+
+
+def _unframed(image: Image.Image) -> Image.Image:
+    """A picture without its plain margins. A drawing keeps them, as they are its background."""
+    levels = np.asarray(image, np.int16)
+    inked = np.abs(levels - levels[0, 0]).max(axis=2) > FRAME_NOISE
+    # A row of a picture is inked nearly throughout, and specks in a margin are few.
+    rows, columns = (np.flatnonzero(inked.mean(axis=it) > LEAST_PICTURE) for it in (1, 0))
+    if len(rows) and len(columns):
+        box = int(columns[0]), int(rows[0]), int(columns[-1]) + 1, int(rows[-1]) + 1
+        inside = inked[box[1] : box[3], box[0] : box[2]]
+        if min(inside.mean(), inside.sum() / inked.sum()) > LEAST_FILLED:
+            # Compression and resizing smear the margin a little way into the picture.
+            return ImageOps.crop(image.crop(box), min(inside.shape) // 40)
+    return image
 
 
 def _vector(image: Image.Image) -> Floats:
@@ -60,7 +79,7 @@ def _vector(image: Image.Image) -> Floats:
     subject = _subject(colours)
     views = layout - layout.mean(), _edges(subject), _symmetry(subject), _colours(colours)
     # Rounding leaves a little in a blank image, which must not be blown up to unit length.
-    units = [view.ravel() / max(np.linalg.norm(view), 1e-3) for view in views]
+    units = [view.ravel() / max(float(np.linalg.norm(view)), 1e-3) for view in views]
     return np.concatenate([view * weight for view, weight in zip(units, WEIGHTS, strict=True)])
 
 

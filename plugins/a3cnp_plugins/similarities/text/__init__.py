@@ -23,7 +23,7 @@ class Text:
     def index(self, items: Items, workspace: Workspace) -> Index:
         from a3cnp_plugins.similarities.index import ContentIndex, Contents
         from a3cnp_plugins.similarities.text.cells import aligned, read_columns, row_labels
-        from a3cnp_plugins.similarities.text.fields import Field
+        from a3cnp_plugins.similarities.text.fields import read_fields
         from a3cnp_plugins.similarities.text.records import Records
 
         if items.images and not items.columns:
@@ -35,10 +35,5 @@ class Text:
         if len(items.sources):
             columns = aligned(columns, np.asarray(items.sources))
         contents = Contents.of(items, row_labels(columns), workspace)
-        fields, examples = [], contents.examples
-        for number, column in enumerate(columns):
-            workspace.progress("Reading the columns", number, len(columns))
-            fields.append(Field.of(column, examples, number, workspace))
-        records = Records.of(fields, contents)
-        workspace.progress("Reading the columns", len(columns), len(columns))
+        records = Records.of(read_fields(columns, contents.examples, workspace), contents)
         return ContentIndex(contents, records, workspace)

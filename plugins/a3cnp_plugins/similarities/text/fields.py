@@ -6,6 +6,8 @@ part of one that the other lacks for phrases, and by their ratio for measurement
 evidence of neither kind.
 """
 
+from collections.abc import Sequence
+
 import attrs
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +15,11 @@ from rapidfuzz.distance import OSA
 from rapidfuzz.process import cpdist
 
 from a3cnp.roles import Floats, Ints, Workspace
-from a3cnp_plugins.similarities.pairs import Singles
+from a3cnp_plugins.similarities.pairs import Singles, rarity
 from a3cnp_plugins.similarities.text import vectors
 from a3cnp_plugins.similarities.text.cells import Column
 from a3cnp_plugins.similarities.text.folding import fold
-from a3cnp_plugins.similarities.text.quantities import LEAST_SHARE, quantities
+from a3cnp_plugins.similarities.text.quantities import LEAST_SHARE, is_text, quantities
 from a3cnp_plugins.similarities.text.sparse import Overlap
 
 SHORT = 30
@@ -51,15 +53,16 @@ class Field:
     spellings: NDArray[np.object_] | None
     """Each value without its spaces, if the values are short."""
     measurements: Floats | None
-    """Each value as a number or NaN, if many have fractions."""
+    """Each value as a number or NaN, in a column of measurements."""
     ranks: Floats | None
     """For numbers and dates, how many cells lie below each value and how many up to it, or NaN."""
 
     @classmethod
-    def of(cls, column: Column, records: Ints, number: int, workspace: Workspace) -> "Field":
-        """`records` are the rows to keep, and `number` tells this column from the others."""
+    def of(
+        cls, column: Column, number: int, records: Ints, named: bool, workspace: Workspace
+    ) -> "Field":
         values = _without_placeholders(column)
-        read = quantities(values)
+        read = quantities(values, named)
         folded = Column.of(column.name, ["", *(read.texts if read else _folded(values))])
         texts, codes = folded.values, folded.codes[1:][column.codes[records]]
         counts = np.bincount(codes, minlength=len(texts))
@@ -97,10 +100,7 @@ class Field:
 
     def surprisal(self, cells: Floats | Ints) -> Singles:
         """How surprising it is to meet one of so many cells, from 0 for all to 1 for one."""
-        total = max(self.counts.sum(), 2)
-        return np.float32(1) - np.log(cells.clip(1, total), dtype=np.float32) / np.float32(
-            np.log(total)
-        )
+        return rarity(cells, self.counts.sum())
 
     def features(self, left: Ints, right: Ints) -> tuple[Singles, Singles]:
         one, other = self.codes[left], self.codes[right]
@@ -137,6 +137,18 @@ class Field:
         low, high = self.ranks
         between = np.maximum(high[one], high[other]) - np.minimum(low[one], low[other])
         return np.nan_to_num(self.surprisal(between))
+
+
+def read_fields(columns: Sequence[Column], records: Ints, workspace: Workspace) -> list[Field]:
+    """A field for each column, on the rows `records`."""
+    # Text with fewer values than this is a category, and names nothing.
+    named = any(len(it.values) ** 2 > len(records) and is_text(it.values) for it in columns)
+    fields = []
+    workspace.progress("Reading the columns", 0, len(columns))
+    for number, column in enumerate(columns):
+        fields.append(Field.of(column, number, records, named, workspace))
+        workspace.progress("Reading the columns", len(fields), len(columns))
+    return fields
 
 
 def _without_placeholders(column: Column) -> list[str]:

@@ -14,6 +14,8 @@ LEAST_SHARE = 0.8
 """The share of a column's values that must read as numbers, or dates. The rest may be typos."""
 SAMPLE = 500
 """How many values, evenly spread, tell what a column holds: the share is then right to 0.04."""
+LEAST_ID = 1_000_000
+"""Whole numbers from here on are taken for ids or telephones: few measure to seven digits."""
 
 _NUMBER = re.compile(
     r"(?:[$€£¥₹]|USD|EUR|GBP)? ?([-+−]?)[$€£¥₹]?(\d[\d.,' \u00a0\u202f]{0,24}?|\.\d{1,20})"
@@ -51,19 +53,30 @@ class Quantities(NamedTuple):
     """Whether they differ as measurements do. Whole numbers and dates may also be mistyped."""
 
 
-def quantities(values: Sequence[str]) -> Quantities | None:
-    """The values as dates or as numbers, if nearly all of them are."""
-    filled = [value for value in values if value]
-    sample = filled[:: len(filled) // SAMPLE + 1]
+def quantities(values: Sequence[str], named: bool = True) -> Quantities | None:
+    """The values as dates or as numbers, if nearly all of them are.
 
-    def mostly(read: Callable[[str], object]) -> bool:
-        return sum(read(value) is not None for value in sample) > LEAST_SHARE * len(sample)
-
-    if mostly(_date_parts):
+    Where the items are not `named` by any text, short whole numbers are measurements too.
+    """
+    sample = _sample(values)
+    if _mostly(_date_parts, sample):
         return _dates(values)
-    if mostly(_number):
-        return _numbers(values, sample)
+    if _mostly(_number, sample):
+        return _numbers(values, sample, named)
     return None
+
+
+def is_text(values: Sequence[str]) -> bool:
+    sample = _sample(values)
+    return not _mostly(_date_parts, sample) and not _mostly(_number, sample)
+
+
+def _sample(values: Sequence[str]) -> list[str]:
+    return [value for value in values[:: len(values) // SAMPLE + 1] if value]
+
+
+def _mostly(read: Callable[[str], object], sample: Sequence[str]) -> bool:
+    return sum(read(value) is not None for value in sample) > LEAST_SHARE * len(sample)
 
 
 def _number(value: str, point: str = ".") -> float | None:
@@ -84,7 +97,7 @@ def _number(value: str, point: str = ".") -> float | None:
     return float(f"{sign.replace('−', '-')}{whole}.{fraction}{exponent}")
 
 
-def _numbers(values: Sequence[str], sample: Sequence[str]) -> Quantities:
+def _numbers(values: Sequence[str], sample: Sequence[str], named: bool) -> Quantities:
     commas, points = (
         sum(bool(re.search(rf"[{sign}](\d\d?|\d{{4,}})(?!\d)", value)) for value in sample)
         for sign in ",."
@@ -96,8 +109,9 @@ def _numbers(values: Sequence[str], sample: Sequence[str]) -> Quantities:
         text if math.isnan(amount) else f"{amount:.16g}"
         for text, amount in zip(fold(values), amounts.tolist(), strict=True)
     ]
-    fractions = np.count_nonzero(amounts % 1 > 0)
-    return Quantities(texts, amounts, fractions > (1 - LEAST_SHARE) * len(values))
+    fractions = np.mean(amounts % 1 > 0) > 1 - LEAST_SHARE
+    sizes = not named and np.mean(np.abs(amounts) < LEAST_ID) > LEAST_SHARE
+    return Quantities(texts, amounts, bool(fractions or sizes))
 
 
 class _Date(NamedTuple):

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
 from a3cnp.roles import Ints, Workspace
-from a3cnp_plugins.similarities.index import Contents, for_pairs
-from a3cnp_plugins.similarities.pairs import Pairs, Singles, best_of_each, joined, numbering
+from a3cnp_plugins.similarities.index import SELDOM_REPEATED, Contents, for_pairs
+from a3cnp_plugins.similarities.pairs import Pairs, Singles, best_of_each, joined, numbering, rarity
 from a3cnp_plugins.similarities.text import search
 from a3cnp_plugins.similarities.text.fields import Field
 from a3cnp_plugins.similarities.text.sparse import Overlap, dots, only, reduced, scaled, unit
@@ -37,7 +37,7 @@ _WHOLE_RECORD = (
     "columns agree on something rare",
     "columns differ little",
     "few columns differ at all",
-    "not a row that is repeated often",
+    SELDOM_REPEATED,
 )
 
 
@@ -52,9 +52,7 @@ class Records:
     frequency: Ints
     """How many records have each token."""
     is_code: NDArray[np.bool_]
-    counts: Ints
-    """How many items are copies of each record."""
-    tables: Ints | None
+    contents: Contents
 
     @classmethod
     def of(cls, fields: Sequence[Field], contents: Contents) -> "Records":
@@ -75,8 +73,7 @@ class Records:
             words=unit(only(vectors, is_word[vectors.indices])),
             frequency=frequency,
             is_code=kind == CODE,
-            counts=contents.counts,
-            tables=contents.tables,
+            contents=contents,
         )
 
     @property
@@ -85,9 +82,11 @@ class Records:
 
     def neighbours(self, count: int, workspace: Workspace) -> Pairs:
         words = only(self.words, self.frequency[self.words.indices] > 1)
-        found = search.by_sorting(words, self.tables, workspace)
+        found = search.by_sorting(words, self.contents.tables, workspace)
         found = best_of_each(found, for_pairs(partial(dots, words), found, workspace), count)
-        return joined([found, search.by_rare_tokens(self.vectors, count, self.tables, workspace)])
+        return joined(
+            [found, search.by_rare_tokens(self.vectors, count, self.contents.tables, workspace)]
+        )
 
     def score(self, left: Ints, right: Ints) -> Singles:
         return self._with_copies(dots(self.vectors, left, right), left, right)
@@ -95,7 +94,7 @@ class Records:
     def features(self, left: Ints, right: Ints) -> Singles:
         text, words = Overlap(self.vectors, left, right), Overlap(self.words, left, right)
         shared = words.products
-        rarity = self._rarity(self.frequency[shared.indices], len(self.counts))
+        rare = rarity(self.frequency[shared.indices], self.words.shape[0])
         covered = np.nan_to_num(words.covered(0.5))
         columns = np.array([field.features(left, right) for field in self.fields], np.float32)
         agree, fit = columns.reshape(len(self.fields), 2, len(left)).swapaxes(0, 1)
@@ -104,13 +103,13 @@ class Records:
             self._with_copies(text.containment(1), left, right),
             covered.max(axis=0),
             covered.min(axis=0),
-            reduced(shared, rarity, np.maximum),
-            reduced(shared, rarity * self.is_code[shared.indices], np.maximum),
+            reduced(shared, rare, np.maximum),
+            reduced(shared, rare * self.is_code[shared.indices], np.maximum),
             np.nan_to_num(words.covered(1, self.is_code).max(axis=0), nan=1),
             agree.sum(axis=0) / max(len(self.fields), 1),
             1 / (1 + (1 - fit).sum(axis=0)),
             1 / (1 + (fit < 1).sum(axis=0, dtype=np.float32)),
-            self._rarity(np.where(left == right, self.counts[left], 1), self.counts.sum()),
+            self.contents.seldom_repeated(left, right),
             *columns.reshape(2 * len(self.fields), len(left)),
         ]
         return np.array(found, np.float32).clip(0, 1).T
@@ -119,10 +118,6 @@ class Records:
         """Identical records are wholly alike, unless they are empty."""
         filled = self.words.indptr[left + 1] > self.words.indptr[left]
         return np.where((left == right) & filled, np.float32(1), likeness.clip(0, 1))
-
-    @staticmethod
-    def _rarity(frequency: Ints, total: int) -> Singles:
-        return np.float32(1) - np.log(frequency, dtype=np.float32) / np.float32(np.log(total + 1))
 
 
 def _inverted(fields: Sequence[Field], weights: Sequence[Singles]) -> tuple[Ints, csr_array]:

@@ -81,4 +81,5 @@ class Overlap:
 
     def containment(self, power: float) -> Singles:
         """How much of one side is found in the other, whichever way round gives more."""
-        return np.nan_to_num(self.covered(power).max(axis=0))
+        found: Singles = np.nan_to_num(self.covered(power).max(axis=0))
+        return found

@@ -41,8 +41,10 @@ class Tokens(NamedTuple):
 
 
 def scrambled(numbers: NDArray[np.integer]) -> NDArray[np.uint64]:
-    mixed = numbers.astype(np.uint64) * _ODD
-    return (mixed ^ mixed >> np.uint64(32)) * _ODD
+    mixed: NDArray[np.uint64] = numbers.astype(np.uint64) * _ODD
+    mixed ^= mixed >> np.uint64(32)
+    mixed *= _ODD
+    return mixed
 
 
 def numbered(hashes: NDArray[np.integer], kind: int | Ints) -> Ints:
@@ -53,10 +55,18 @@ def kinds(tokens: NDArray[np.integer]) -> NDArray[np.int8]:
     return (tokens & 3).astype(np.int8)
 
 
+def code_points(text: str) -> Ints:
+    return np.frombuffer(text.encode("utf-32-le"), np.uint32).astype(np.int64)
+
+
+def letter_hashes(letters: Ints, place: Ints) -> NDArray[np.uint64]:
+    """The terms whose sum is a word's hash."""
+    return scrambled(scrambled(letters << 32 | place))
+
+
 def tokenise(values: Sequence[str]) -> Tokens:
     """The tokens of folded values."""
-    padded = f" {'  '.join(values)} ".encode("utf-32-le")
-    letters = np.frombuffer(padded, np.uint32).astype(np.int64)
+    letters = code_points(f" {'  '.join(values)} ")
     lengths = np.fromiter(map(len, values), np.int64, len(values)) + 2
     owner = np.repeat(np.arange(len(values)), lengths)
 
@@ -69,7 +79,7 @@ def tokenise(values: Sequence[str]) -> Tokens:
     starts = np.flatnonzero(inside[1:] & ~inside[:-1]) + 1
     sizes = np.flatnonzero(inside[:-1] & ~inside[1:]) + 1 - starts
     spelling, offsets = letters[inside], np.cumsum(sizes) - sizes
-    words = np.add.reduceat(scrambled(spelling << 32 | places(sizes)), offsets)
+    words = np.add.reduceat(letter_hashes(spelling, places(sizes)), offsets)
     has_digit = np.logical_or.reduceat((spelling >= ord("0")) & (spelling <= ord("9")), offsets)
     return Tokens.of(
         [owner[at], owner[starts]],

@@ -13,6 +13,7 @@ from scipy.sparse import csr_array, hstack
 from a3cnp.roles import Floats, Ints, Workspace
 from a3cnp_plugins.similarities.pairs import numbering, spans
 from a3cnp_plugins.similarities.text.sparse import unit
+from a3cnp_plugins.similarities.text.spelling import mended
 from a3cnp_plugins.similarities.text.tokens import (
     CODE,
     RANGE,
@@ -51,7 +52,10 @@ def of_texts(values: list[str], counts: Ints, size: int, workspace: Workspace) -
     parts = workspace.map(tokenise, [values[span] for span in blocks])
     owners = np.concatenate([it.value + span.start for it, span in zip(parts, blocks, strict=True)])
     tokens, numbers = numbering(np.concatenate([part.token for part in parts]))
-    frequency = np.bincount(numbers, counts[owners])
+    frequency = np.bincount(numbers, counts[owners]).astype(np.int64)
+    meant = mended(values, tokens, frequency)
+    owners, numbers = Tokens.of([owners.astype(np.int64)], [meant[numbers]])
+    frequency = np.bincount(numbers, counts[owners], len(tokens))
     weights = np.log((size + 1) / np.maximum(frequency, 1)) ** 2
     weights[kinds(tokens) == CODE] *= CODE_WEIGHT
     weights[frequency <= 1] *= LONE_WEIGHT

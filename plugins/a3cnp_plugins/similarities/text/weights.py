@@ -43,7 +43,7 @@ def _surprisals(field: Field) -> Singles:
 def _column_weight(field: Field) -> float:
     brevity = np.clip(np.sqrt(NAME_LENGTH / max(field.length, 1)), LEAST_LENGTH_WEIGHT, 1)
     # A cell lowers the cosine with every record that lacks it, so a sparse column must be light.
-    filled = np.sqrt(field.counts.sum() / len(field.codes))
+    filled = np.sqrt(field.counts.sum() / max(len(field.codes), 1))
     return float(brevity * filled * (1 if field.measurements is None else MEASUREMENT_WEIGHT))
 
 
