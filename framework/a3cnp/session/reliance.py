@@ -5,12 +5,17 @@ misread that item, they repeat the mistake on each. The answers show no sign of 
 reason to look, and no finding against the certificate.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from a3cnp.errors import some
 from a3cnp.model.arrays import Ints
 from a3cnp.model.evidence import Log
 from a3cnp.model.partition import Partition
 from a3cnp.model.questions import UNNAMED
+from a3cnp.roles import Guarantee
+from a3cnp.theory import thinly_supported
 
 _MOST = 2 / 3
 
@@ -35,3 +40,18 @@ def resting_on_one_judge(log: Log, partition: Partition) -> Ints:
     np.maximum.at(most, shares // judges, given)
     total = np.bincount(claim, minlength=len(claims))
     return np.unique(claims[(most > 2) & (most > _MOST * total)] // count)
+
+
+def reliance(
+    log: Log, partition: Partition, guarantee: Guarantee, delta: float, names: Sequence[str]
+) -> list[str]:
+    """A sentence if a judge who misread an item could have decided part of the clustering."""
+    claims = [
+        names[one] if one == other else f"{names[one]} against {names[other]}"
+        for one, other in thinly_supported(log, partition, guarantee.error_ceiling, delta)
+    ]
+    finding = (
+        f"too few judges stand behind the place of {some(claims)}. A judge who misreads an item "
+        "is wrong on all its pairs, so more answers from the same judges prove nothing."
+    )
+    return [finding] if claims else []

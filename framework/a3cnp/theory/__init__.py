@@ -1,11 +1,13 @@
 """The mathematics of the paper, as plain functions. Logarithms are natural."""
 
 from a3cnp.theory.allocation import d_star, optimal_allocation
+from a3cnp.theory.coin_tosses import tosses_coins
 from a3cnp.theory.contest import Contest, glr, z_hat
 from a3cnp.theory.divergence import c_exp, kl
 from a3cnp.theory.gap import Bounds, bounds
 from a3cnp.theory.likelihood import log_likelihoods
 from a3cnp.theory.partitions import MAX_ENUMERATED, Partitions, all_partitions, log_bell
+from a3cnp.theory.support import thinly_supported
 
 __all__ = [
     "MAX_ENUMERATED",
@@ -21,5 +23,7 @@ __all__ = [
     "log_bell",
     "log_likelihoods",
     "optimal_allocation",
+    "thinly_supported",
+    "tosses_coins",
     "z_hat",
 ]
