@@ -37,6 +37,9 @@ class Scope:
     """Cut pairs just too unlike to count towards recall."""
     left_out: int
     """How many cut pairs are not in `cut`, though they might match."""
+    by_similarity: bool
+    between_tables: bool
+    """Whether pairs from one table are known not to match, and so are never cut pairs."""
     key: bytes
     """The source of all randomness.
 
@@ -75,7 +78,15 @@ def scope_of(problem: Problem, by_similarity: bool) -> Scope:
         left_out = links.all_cut_pairs - len(cut)
     digest = hashlib.sha256(labels.astype("<i8").tobytes()).hexdigest()
     key = f"{problem.seed} {digest}".encode()
-    return Scope(joined=joined, cut=cut, beyond=beyond, left_out=left_out, key=key)
+    return Scope(
+        joined=joined,
+        cut=cut,
+        beyond=beyond,
+        left_out=left_out,
+        by_similarity=by_similarity,
+        between_tables=problem.sources is not None,
+        key=key,
+    )
 
 
 class _Links:

@@ -68,6 +68,11 @@ class Sample:
     def finished(self) -> int:
         return self.reached - self.count(Finding.OPEN)
 
+    @property
+    def exact(self) -> bool:
+        """Whether every pair has been judged, and decided."""
+        return self.count(Finding.UPHELD) + self.count(Finding.ERROR) == self.size
+
     def count(self, finding: Finding) -> int:
         return self._findings.count(finding)
 

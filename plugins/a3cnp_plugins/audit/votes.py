@@ -9,8 +9,8 @@ a second objection. Agreeing takes the first objection back, which was a slip.
 
 An answer is lost when its question expires or is cut off. Slow answers are lost more often than
 quick ones, so asking again as if nothing had happened would favour whichever answer is quicker.
-Instead a lost answer counts against each side in turn: it is an objection when we ask whether the
-pair is upheld, and an agreement when we ask whether it is an error.
+So a pair is upheld only if it would have been whatever the lost answers were. Towards an error,
+each of them takes one more objection, up to twice the margin, so that every vote comes to an end.
 """
 
 import enum
@@ -77,19 +77,20 @@ class Vote:
         self._record.append((judge, said))
 
     def _count(self, last: bool) -> Finding:
-        # The lead of the agreements, if every lost answer objected and if every one agreed.
-        worst = best = 0
+        margin, lead, lost = self._margin, 0, 0
         may_be_error = False
         for _, said in self._record:
-            step = (said is Said.AGREES) - (said is Said.OBJECTS)
-            worst += step - (said is Said.LOST)
-            best += step + (said is Said.LOST)
-            may_be_error |= worst <= -self._margin
-            if worst >= 1:
-                return Finding.UNDECIDED if may_be_error else Finding.UPHELD
-            if best <= -self._margin:
+            lead += (said is Said.AGREES) - (said is Said.OBJECTS)
+            lost += said is Said.LOST
+            may_be_error |= lead - lost <= -margin
+            if may_be_error and lead >= 1:
+                return Finding.UNDECIDED
+            if lead - lost >= 1:
+                return Finding.UPHELD
+            if lead + min(lost, margin) <= -margin:
                 return Finding.ERROR
-        if best < 0 and (last or self._looked_twice or self.unsure >= _MOST_UNSURE):
+        nobody_left = last or self._looked_twice or self.unsure >= _MOST_UNSURE
+        if nobody_left and lead + min(lost, margin) < 0:
             return Finding.ERROR
         if last or (self._looked_twice and not self.second_looks):
             return Finding.UNDECIDED

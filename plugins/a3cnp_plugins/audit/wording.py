@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from a3cnp_plugins.audit.plan import Goal, Plan
+from a3cnp_plugins.audit.scope import Scope
 from a3cnp_plugins.audit.tally import Sample, Tally
 from a3cnp_plugins.audit.votes import Finding
 
@@ -21,26 +22,32 @@ def summary(plan: Plan) -> str:
     return line[0].upper() + line[1:]
 
 
-def promise(plan: Plan, delta: float, by_similarity: bool) -> str:
+def promise(plan: Plan, delta: float) -> str:
     """The one sentence of an audit that has met its targets, or missed one."""
     tally, missed = plan.tally, [goal for goal in plan.goals if goal.missed]
     goals = missed or plan.goals
     claims = " and ".join(_claim(goal, tally) for goal in goals)
-    if all(goal.share.at_least == goal.share.at_most for goal in goals):
+    on_recall = any(goal.name == "recall" for goal in goals)
+    if tally.joined.exact and (tally.cut.exact or not on_recall):
         risk = "nothing was left to chance"
     else:
         risk = f"the chance that the random sample misled is at most {delta:g}"
-    if not any(goal.name == "recall" for goal in goals):
-        left_out = "" if missed else "; nothing is promised about duplicates that it missed"
-    elif tally.scope.left_out:
-        cut, links = tally.cut.size, "close look-alike" if by_similarity else "candidate"
-        left_out = (
-            f"; matches between clusters that no {links} links are left out, so the search "
-            f"covered {cut:,} of the {cut + tally.scope.left_out:,} pairs that it keeps apart"
-        )
-    else:
-        left_out = ""
-    return f"As your judges see it, {claims} ({risk}){left_out}."
+    sentence = f"As your judges see it, {claims} ({risk})"
+    if on_recall:
+        return f"{sentence}{_left_out(tally.scope)}."
+    return f"{sentence}{'' if missed else '; nothing is promised about duplicates that it missed'}."
+
+
+def _left_out(scope: Scope) -> str:
+    within = "within one table" if scope.between_tables else ""
+    if not scope.left_out:
+        return within and f"; matches {within} are left out"
+    link = "close look-alike" if scope.by_similarity else "candidate"
+    return (
+        f"; matches {within and within + ' or '}between clusters that no {link} links are left "
+        f"out, so the search covered {len(scope.cut):,} of the {len(scope.cut) + scope.left_out:,} "
+        "pairs that it keeps apart"
+    )
 
 
 def _claim(goal: Goal, tally: Tally) -> str:

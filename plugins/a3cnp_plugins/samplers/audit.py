@@ -24,7 +24,7 @@ slip of theirs is also unlikely to repeat itself from habit."""
 _SPOT_CHECK = 15
 """So many pairs from just beyond recall's reach are drawn early, which finds matches if one in
 five is one."""
-_EARLY_SHARE, _LATE_SHARE = 1 / 8, 1 / 50
+_EARLY_SHARE, _LATE_SHARE = 1 / 4, 1 / 50
 """The spot check's share of the draws until then, and afterwards."""
 _FINE = 2**53
 """The steps of a coin between 0 and 1: as many as a float can tell apart."""

@@ -102,7 +102,7 @@ class _Auditor:
         stop = (met or missed) and (final or not plan.census)
         if stop and not final:
             self._stopped_as = self._stopped_as or (met, missed)
-        promise = wording.promise(plan, delta, rule.by_similarity) if stop else None
+        promise = wording.promise(plan, delta) if stop else None
         to_go = 0 if stop else plan.answers_to_go
         return Verdict(
             stop=stop,

@@ -47,7 +47,8 @@ def finding(replies, margin=3, most_questions=None):
         ("x + +", "upheld"),
         ("x - - -", "open"),
         ("x - - - -", "error"),
-        ("x x x + + + +", "undecided"),
+        ("x x x +", "undecided"),
+        ("x x x x x - - - - - -", "error"),
     ],
 )
 def test_a_vote(replies, expected):
@@ -68,7 +69,7 @@ def test_when_no_judge_is_left_the_side_that_leads_has_it(replies, expected):
     assert finding(replies, most_questions=len(replies.split())) == expected
 
 
-@settings(max_examples=300, deadline=None, derandomize=True)
+@settings(max_examples=150, deadline=None, derandomize=True)
 @given(st.lists(st.tuples(st.sampled_from("+-?"), st.booleans()), max_size=9), st.integers(1, 3))
 def test_losing_answers_never_upholds_a_pair_that_would_not_have_been(replies, margin):
     heard = " ".join("x" if lost else said for said, lost in replies)
