@@ -1,5 +1,6 @@
 """`a3cnp audit`."""
 
+import shlex
 from pathlib import Path
 
 import click
@@ -58,6 +59,7 @@ def audit(
     from a3cnp.cli.display import Display
     from a3cnp.config.settings import load
     from a3cnp.discovery.registry import Registry
+    from a3cnp.model.result import Status
     from a3cnp.running.audit import Terms, audited_items, opened_audit
     from a3cnp.running.inputs import Given
     from a3cnp.running.runs import drive, output_folder
@@ -80,3 +82,23 @@ def audit(
             except Exception:
                 display.silence()
                 raise
+    if engine.close().result.status is Status.REFUTED:
+        click.echo(_way_on(config, settings, clusters, out), err=True)
+
+
+def _way_on(config: Path, settings: tuple[str, ...], clusters: Path, out: Path | None) -> str:
+    from a3cnp.running.folder import has_journal
+
+    if out is None:
+        return (
+            "With --out, an audit keeps its answers, and the next clustering can learn from them."
+        )
+    run = clusters.parent if clusters.name == "clusters.csv" else clusters
+    run = run if run.is_dir() and has_journal(run) else config.with_suffix(".out")
+    sets = [word for setting in settings for word in ("--set", setting)]
+    command = ["a3cnp", "run", str(config), *sets, "--out", str(run), "--learn-from", str(out)]
+    return (
+        f"To improve the clustering with these answers:\n\n    {shlex.join(command)}\n\n"
+        "Then audit it again, with another --out. Or settle for less: this same command with lower "
+        "targets keeps the answers."
+    )

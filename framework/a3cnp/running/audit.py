@@ -56,19 +56,12 @@ def opened_audit(
     assert given.clustering is not None
     attempt = Attempt(items=given.items, clustering=given.clustering, seed=config.seed)
     objection = _objection(config, terms, attempt, out, source)
-    audit = attrs.evolve(
-        config,
-        strategy=_strategy(config, terms, given, objection),
-        # Pins helped to make the clustering, so they cannot vouch for it.
-        items=attrs.evolve(config.items, pins=None),
-    )
+    audit = attrs.evolve(config, strategy=_strategy(config, terms, given, objection))
     with opened(audit, out, given) as engine:
         if out is not None and not engine.supply.simulated:
             attempt.mark(out, objection)
         if not engine.finished:
-            _warn_of_the_cost(
-                engine.progress.remaining or 0, audit.strategy.stopping.trait("most_draws")
-            )
+            _say_the_cost(engine, audit.strategy.stopping.trait("most_draws"))
             if objection:
                 log.warning("This audit can give no certificate: %s", objection)
         yield engine
@@ -113,12 +106,25 @@ def _is_our_result(source: Path) -> bool:
     return (folder / "answers.csv").is_file()
 
 
-def _warn_of_the_cost(answers: int, most: int) -> None:
-    if answers > most:
+def _say_the_cost(engine: Engine, most: int) -> None:
+    so_far, to_go = engine.progress.answers, engine.progress.remaining or 0
+    # A forecast is good to two digits at best.
+    about = f"about {int(float(f'{to_go:.2g}')):,}{' more' if so_far else ''} answers"
+    if to_go > most:
         log.warning(
-            "These targets are likely out of reach: they would take about %s answers, and an "
-            "audit gives up at %s pairs unless its budget is larger. Lower them, or name fewer "
+            "These targets are likely out of reach: they would take %s, and an audit gives up on "
+            "one that takes over %s unless its budget is larger. Lower them, name fewer "
             "candidates, or set recall to 0.",
-            f"{answers:,}",
-            f"{most:,}",
+            *(about, f"{most:,}"),
+        )
+    elif engine.budget is not None and so_far + to_go > engine.budget:
+        log.info(
+            "The audit is likely to take %s. The budget will end it sooner, with wider bounds.",
+            about,
+        )
+    else:
+        log.info(
+            "The audit is likely to take %s%s.",
+            about,
+            "" if so_far else ", if the clustering is good",
         )
