@@ -17,6 +17,7 @@ from a3cnp.errors import InputError, log
 from a3cnp.model.items import Items
 from a3cnp.running.attempts import Attempt, Mark
 from a3cnp.running.engine import Engine
+from a3cnp.running.folder import has_journal
 from a3cnp.running.inputs import Given
 from a3cnp.running.runs import open_oracle, opened
 
@@ -103,7 +104,7 @@ def _objection(
 
 def _is_our_result(source: Path) -> bool:
     folder = source.parent if source.name == "clusters.csv" else source
-    return (folder / "answers.csv").is_file()
+    return folder.is_dir() and has_journal(folder)
 
 
 def _say_the_cost(engine: Engine, most: int) -> None:

@@ -92,10 +92,16 @@ def test_the_answers_that_made_a_clustering_cannot_certify_it():
 
 
 def test_pairs_that_a_log_lacks_count_against_the_clustering():
-    Path("log.toml").write_text('oracle = { name = "recorded", file = "answers.csv" }')
-    result = printed("audit", "log.toml", "--clusters", "truth.csv")
-    assert result["status"] == "exhausted"
-    assert result["audit"]["recall"]["at_least"] < 0.5
+    Path("log.csv").write_text("left,right,answer\na,b,same\nb,c,same\n")
+    Path("log.toml").write_text('oracle = { name = "recorded", file = "log.csv" }')
+    Path("clusters.csv").write_text("item,cluster\na,1\nb,1\nc,1\n")
+    result = printed("audit", "log.toml", "--clusters", "clusters.csv")
+    precision = result["audit"]["precision"]
+    assert (result["status"], precision["at_least"], precision["at_most"]) == (
+        "exhausted",
+        2 / 3,
+        1,
+    )
 
 
 @pytest.mark.parametrize(
