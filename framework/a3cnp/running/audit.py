@@ -95,7 +95,9 @@ def _objection(
         return _REUSED_ANSWERS
     parents = {path.parent for path in (out, config.path, source) if path}
     earlier = attempt.failed_before(parents, terms.precision, terms.recall)
-    return earlier and (
+    if earlier is None:
+        return None
+    return (
         f"{earlier} holds an audit of the same clustering that has not met these targets. It had "
         "another seed or order of the items, and whoever draws again until a clustering passes "
         "will see it pass in the end. Carry on that audit, or improve the clustering."

@@ -22,6 +22,8 @@ from bisect import bisect_left
 import numpy as np
 from numpy.typing import NDArray
 
+from a3cnp.roles import Ints
+
 _ODDS = np.array([0.001, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.96])[:, None]
 """The bets r. Neighbours differ about twofold in the draws that they take, once r nears 1."""
 _STAKES = np.array([0.22, 0.16, 0.16, 0.16, 0.12, 0.08, 0.05, 0.03, 0.02])
@@ -36,7 +38,7 @@ def most_marked(marked: NDArray[np.bool_], size: int, delta: float) -> int:
 
     The chance that it is ever too low, however the draws go on, is at most `delta`.
     """
-    before = np.cumsum(marked) - marked
+    before: Ints = np.cumsum(marked) - marked
     left = size - np.arange(len(marked), dtype=float)
     payouts = np.where(marked, _ODDS, 1.0)
 
