@@ -64,8 +64,8 @@ class Views:
     def _find(self, query: str) -> list[int]:
         """The items of the cluster whose number is asked for, or else those that hold the text."""
         asked = _CLUSTER_NUMBER.fullmatch(query)
-        numbered = np.flatnonzero(self._review.folder.numbers == int(asked[1])) if asked else []
-        return list(map(int, numbered)) or self._search.find(query)
+        is_asked_for = self._review.folder.numbers == (int(asked[1]) if asked else -1)
+        return list(map(int, np.flatnonzero(is_asked_for))) or self._search.find(query)
 
     def _row(self, item: int) -> dict[str, Any]:
         review, cluster = self._review, int(self._review.labels[item])

@@ -3,6 +3,7 @@
 import math
 import statistics
 import time
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import anyio
@@ -59,27 +60,39 @@ class Dashboard:
             and {
                 "status": result.status,
                 "guarantee": result.guarantee,
-                "warnings": result.warnings,
+                "remarks": [*result.warnings, *result.notes],
+                "is_audit": result.audit is not None,
             },
         }
 
     async def clusters(self, page: int) -> dict[str, Any]:
+        """A page of what to check first: the clusters, or in an audit the errors that it found."""
         outcome, clusters, judges = await self._recent_fit()
-        pages = max(1, math.ceil(len(clusters) / _PAGE_CLUSTERS))
+        audit = outcome.result.audit
+        entries = clusters if audit is None else audit["errors"]
+        pages = max(1, math.ceil(len(entries) / _PAGE_CLUSTERS))
         page = min(page, pages - 1)
-        return {
+        shown = entries[page * _PAGE_CLUSTERS : (page + 1) * _PAGE_CLUSTERS]
+        overview = {
             "answers": outcome.result.answers,
             "items": len(outcome.items),
             "count": len(clusters),
-            "misplaced": float((1 - outcome.confidence).sum()),
             "page": page,
             "pages": pages,
-            "clusters": [
-                self._cluster(outcome, members)
-                for members in clusters[page * _PAGE_CLUSTERS : (page + 1) * _PAGE_CLUSTERS]
-            ],
             "reliability": judges,
         }
+        if audit is not None:
+            errors = [self._error(outcome, each) for each in shown]
+            return overview | {"clusters": [], "errors": errors, "error_count": len(entries)}
+        return overview | {
+            "clusters": [self._cluster(outcome, members) for members in shown],
+            "misplaced": float((1 - outcome.confidence).sum()),
+        }
+
+    def _error(self, outcome: Outcome, error: Sequence[Any]) -> dict[str, Any]:
+        *ids, answer = error
+        members = [self._views.brief(outcome.items.positions[each]) for each in ids]
+        return {"answer": answer, "members": members}
 
     def _judge(self, judge: Judge) -> dict[str, Any]:
         leases = self._session.leases

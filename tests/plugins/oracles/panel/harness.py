@@ -11,6 +11,9 @@ import httpx
 
 from a3cnp.config.settings import load
 from a3cnp.discovery.registry import Registry
+from a3cnp.model.partition import Partition
+from a3cnp.running.audit import Terms, audited_items, opened_audit
+from a3cnp.running.inputs import Given
 from a3cnp.running.runs import opened
 from tests.browser import PATIENCE, until
 from tests.support import COMMAND
@@ -167,12 +170,12 @@ def work(people, opinion=honest):
 
 
 @contextmanager
-def serving(config, *settings, out=None, port=None):
+def serving(config, *settings, out=None, port=None, opening=opened):
     """A panel in a thread of this process. Leaving stops it as Ctrl-C would."""
     out = out or config.with_suffix(".out")
     (out / "links.json").unlink(missing_ok=True)
     with (
-        opened(load(config, settings, Registry()), out) as engine,
+        opening(load(config, settings, Registry()), out) as engine,
         anyio.from_thread.start_blocking_portal() as portal,
     ):
         run = portal.start_task_soon(engine.run)
@@ -183,6 +186,16 @@ def serving(config, *settings, out=None, port=None):
         finally:
             if not run.cancel():
                 run.result()
+
+
+def auditing(labels):
+    """The `opening` for `serving` that audits a clustering."""
+
+    def opening(config, out):
+        given = Given(items=audited_items(config), clustering=Partition(labels))
+        return opened_audit(config, Terms(precision=0.95, recall=0.9), given, out)
+
+    return opening
 
 
 @contextmanager

@@ -5,13 +5,13 @@ import { percent, say } from "./words.js";
 
 let shown = "";
 
-export function showClusters({ answers, items, count, misplaced, page, pages, clusters }) {
+export function showClusters(news) {
+  const { answers, items, count, page, pages, clusters, errors } = news;
   // Before any answer there is only the model's prior to show.
-  const listed = answers ? clusters : [];
+  const listed = answers ? (errors ?? clusters) : [];
   const found = say("found", { items: say("items", { count: items }), count });
-  const likely = Math.round(misplaced);
   setText(byId("cluster-count"), answers ? found : "");
-  setText(byId("misplaced"), likely ? say("misplaced", { count: likely }) : say("none_misplaced"));
+  setText(byId("verdict"), verdict(news));
   byId("no-clusters").hidden = answers > 0;
   byId("findings").hidden = !answers;
   byId("pager").hidden = !answers || pages < 2;
@@ -20,8 +20,20 @@ export function showClusters({ answers, items, count, misplaced, page, pages, cl
   setText(byId("page"), say("page", { number: page + 1, count: pages }));
 
   const content = JSON.stringify(listed);
-  if (content !== shown) byId("clusters").replaceChildren(...listed.map(cluster));
+  if (content !== shown) byId("clusters").replaceChildren(...listed.map(errors ? error : cluster));
   shown = content;
+}
+
+function verdict({ errors, error_count: count, misplaced }) {
+  if (errors) return count ? say("errors_found", { count }) : say("no_errors_found");
+  const likely = Math.round(misplaced);
+  const estimate = likely ? say("misplaced", { count: likely }) : say("none_misplaced");
+  return `${estimate} ${say("check_first")}`;
+}
+
+function error({ answer, members }) {
+  const title = element("h3", {}, say(`error_${answer}`));
+  return element("li", {}, title, element("ul", {}, ...members.map(member)));
 }
 
 function cluster({ size, confidence, members }) {

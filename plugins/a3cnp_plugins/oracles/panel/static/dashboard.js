@@ -76,12 +76,13 @@ function showStatus(status, tone) {
   byId("status").dataset.tone = tone;
 }
 
-function showResult({ status, guarantee, warnings }) {
-  byId("result").hidden = byId("how-to-review").hidden = false;
+function showResult({ status, guarantee, remarks, is_audit }) {
+  byId("result").hidden = false;
+  byId("how-to-review").hidden = is_audit;
   byId("result").dataset.status = status;
   setText(byId("result-title"), say(`result_${status}_title`));
   setText(byId("result-text"), guarantee ?? say(`result_${status}_text`));
-  byId("warnings").replaceChildren(...warnings.map((it) => element("li", { dir: "auto" }, it)));
+  byId("remarks").replaceChildren(...remarks.map((it) => element("li", { dir: "auto" }, it)));
 }
 
 async function act(command, judge) {
