@@ -16,6 +16,9 @@ from a3cnp.web import Call, RateLimit, Refusal, Secret, Site
 
 _REQUESTS_PER_SECOND = 50
 """A key that is held down repeats about 30 times a second, and each press is one request."""
+_MOST_PINS = 200_000
+"""Items that each stand alone take a pin for every pair. Each later step reads all the pins, and
+this many make it take about a second."""
 _PINS_SHOWN = 4
 """Of those that a correction goes against: as many as fit a dialog on a phone."""
 
@@ -84,30 +87,33 @@ class Api:
         if action == "confirm":
             neighbours = [each.item for each in self._review.neighbours(cluster)]
             return planning.confirm(labels, item, neighbours), f"Confirmed {name}.", item
-        if action not in ("split", "move", "merge"):
+        if action not in ("split", "isolate", "move", "merge"):
             raise Refusal(HTTPStatus.NOT_FOUND, "There is no such correction.")
 
-        target = None if action == "split" else self._item(body.get("target"))
-        if target is not None and labels[target] == cluster:
-            raise Refusal(HTTPStatus.BAD_REQUEST, "Those are in one cluster already.")
         members = self._review.members(cluster)
-        items = members if action == "merge" else self._some_of(members, body.get("items"))
-        if staying := sorted(set(members).difference(items)):
-            what = (
-                self._review.folder.items.names[items[0]]
-                if len(items) == 1
-                else f"{len(items):,} items"
-            )
-            sentence = (
-                f"Split {what} off {name}."
-                if target is None
-                else f"Moved {what} from {name} to cluster {numbers[target]}."
-            )
-            return planning.move(labels, items, target), sentence, staying[0]
-        if target is None:
-            raise Refusal(HTTPStatus.BAD_REQUEST, "Leave at least one item in the cluster.")
-        sentence = f"Merged {name} with cluster {numbers[target]}."
-        return planning.merge(labels, item, target), sentence, item
+        chosen = set(members) if action == "merge" else self._some_of(members, body.get("items"))
+        items, staying = sorted(chosen), [each for each in members if each not in chosen]
+        names = self._review.folder.items.names
+        what = names[items[0]] if len(items) == 1 else f"{len(items):,} items"
+        if action == "isolate":
+            if len(items) * len(members) > _MOST_PINS:
+                message = "That is too many at once. Split them off as one first."
+                raise Refusal(HTTPStatus.BAD_REQUEST, message)
+            sentence = f"Split {what} off {name}, each alone."
+            return planning.isolate(labels, items), sentence, (staying or items)[0]
+        if action == "split":
+            if not staying:
+                raise Refusal(HTTPStatus.BAD_REQUEST, "Leave at least one item in the cluster.")
+            return planning.move(labels, items, None), f"Split {what} off {name}.", staying[0]
+
+        target = self._item(body.get("target"))
+        if labels[target] == cluster:
+            raise Refusal(HTTPStatus.BAD_REQUEST, "Those are in one cluster already.")
+        if not staying:
+            sentence = f"Merged {name} with cluster {numbers[target]}."
+            return planning.merge(labels, item, target), sentence, item
+        sentence = f"Moved {what} from {name} to cluster {numbers[target]}."
+        return planning.move(labels, items, target), sentence, staying[0]
 
     def _check_pins(self, correction: Correction, replace: bool) -> None:
         folder = self._review.folder
@@ -125,9 +131,9 @@ class Api:
             message = "This goes against an earlier correction."
             raise Refusal(HTTPStatus.CONFLICT, message, overruled=shown, count=len(overruled))
 
-    def _some_of(self, members: list[int], given: object) -> list[int]:
-        items = sorted(set(map(self._item, given))) if isinstance(given, list) else []
-        if not items or not set(items) <= set(members):
+    def _some_of(self, members: list[int], given: object) -> set[int]:
+        items = set(map(self._item, given)) if isinstance(given, list) else set()
+        if not items or not items <= set(members):
             raise Refusal(HTTPStatus.BAD_REQUEST, "Choose some of the cluster's items.")
         return items
 

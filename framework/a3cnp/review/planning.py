@@ -36,10 +36,7 @@ class Correction:
     """The clustering that a person means, and what they said about it."""
 
     labels: Ints
-    together: Sequence[int]
-    """Items that are all the same."""
-    apart: Sequence[int] = ()
-    """Items that each differ from those."""
+    said: Sequence[Pin]
 
     def overruled(self, pins: Iterable[Pin]) -> list[Pin]:
         return [each for each in pins if not self._allows(each)]
@@ -50,9 +47,7 @@ class Correction:
         wanted = set(pins).difference(overruled)
         if overruled:
             _extend(wanted, filter(self._allows, self._implied(pins, overruled)))
-        first, *others = self.together
-        _extend(wanted, (pin(first, other, True) for other in others))
-        _extend(wanted, (pin(first, other, False) for other in self.apart))
+        _extend(wanted, self.said)
 
         # A pin does not say which of its two items is to move. Where that leaves a choice and
         # the wrong one is made, the clusters concerned are pinned whole.
@@ -85,21 +80,34 @@ class Correction:
 
 def confirm(labels: Ints, item: int, neighbours: Sequence[int]) -> Correction:
     """The item's cluster is one thing, and each of the `neighbours` is another."""
-    return Correction(labels, _mates(labels, item), neighbours)
+    return Correction(labels, _said(_mates(labels, item), neighbours))
 
 
 def merge(labels: Ints, item: int, other: int) -> Correction:
     """The clusters of two items are one."""
     merged = np.where(labels == labels[item], labels[other], labels)
-    return Correction(merged, _mates(merged, item))
+    return Correction(merged, _said(_mates(merged, item), ()))
 
 
 def move(labels: Ints, items: Sequence[int], target: int | None) -> Correction:
-    """Some of a cluster's items leave it together, to join `target` or else to stand alone."""
+    """Some of a cluster's items leave it together, to join `target` or else as a new cluster."""
     moved = labels.copy()
     moved[list(items)] = labels.max() + 1 if target is None else labels[target]
     staying = np.flatnonzero(moved == labels[items[0]]).tolist()
-    return Correction(moved, items if target is None else [*items, target], staying)
+    return Correction(moved, _said(items if target is None else [*items, target], staying))
+
+
+def isolate(labels: Ints, items: Sequence[int]) -> Correction:
+    """Each of these items differs from every other in their cluster."""
+    moved, mates = labels.copy(), _mates(labels, items[0])
+    moved[list(items)] = labels.max() + 1 + np.arange(len(items))
+    return Correction(moved, [pin(it, mate, False) for it in items for mate in mates if it != mate])
+
+
+def _said(together: Sequence[int], apart: Sequence[int]) -> list[Pin]:
+    """The items `together` are all the same, and differ from each of those `apart`."""
+    first, *others = together
+    return [pin(first, it, True) for it in others] + [pin(first, it, False) for it in apart]
 
 
 def _mates(labels: Ints, item: int) -> list[int]:

@@ -22,12 +22,17 @@ async def serve(review: Review, name: str, port: int, announce: Callable[[str], 
     site.page("/review", partial(secret.matches, "review"), "review.html", folder=name)
     with site.reserve("127.0.0.1", port, "--port ") as (host, port):
         try:
-            async with site.serving(partial(log.warning, "%s")):
+            async with (
+                site.serving(partial(log.warning, "%s")),
+                anyio.create_task_group() as tasks,
+            ):
+                # In a task of its own, which Ctrl-C does not stop in the middle of writing.
+                tasks.start_soon(files.follow)
                 announce(f"http://{host}:{port}/review/{secret.derive('review')}")
-                await files.follow()
         finally:
             with anyio.CancelScope(shield=True):
                 if files.behind:
+                    log.info("Bringing the files up to date.")
                     await files.write()
                 if files.trouble:
                     log.warning("%s Run a3cnp review again to write them.", files.trouble)

@@ -49,10 +49,13 @@ class Views:
         """The cluster that an item is in, with its neighbours."""
         cluster = int(self._review.labels[item])
         members = self._review.members(cluster)
+        shown = members[: _length(least)]
+        # In a large cluster, the item that was searched for may be far down.
+        shown = shown if item in shown else [item, *shown[:-1]]
         neighbours = self._review.neighbours(cluster)
         return self._row(item) | {
             "version": self._review.version,
-            "members": list(map(self._item, members[: _length(least)])),
+            "members": list(map(self._item, shown)),
             "typical": self._typical(members[::-1][:_PAGE]),
             "neighbours": [self._neighbour(cluster, each) for each in neighbours],
         }

@@ -50,7 +50,9 @@ def test_any_corrections_give_what_was_meant_forget_nothing_else_and_can_be_undo
         items = random.sample(mates, random.randint(1, len(mates)))
         target = None if target in mates else target
         was_same, was_apart = implied(folder.pins, count)
-        if len(items) < len(mates):
+        if random.random() < 0.15:
+            change = folder.correct(planning.isolate, items)
+        elif len(items) < len(mates):
             change = folder.correct(planning.move, items, target)
         elif target is not None and random.random() < 0.5:
             change = folder.correct(planning.merge, item, target)

@@ -1,15 +1,17 @@
 """`a3cnp review`, from its requests to the files and to later runs."""
 
+import json
 import signal
 from pathlib import Path
 from shutil import copytree
 
 import httpx
 
+import a3cnp
 from a3cnp.running.corrections import Corrections
 from tests.browser import PATIENCE, until
 from tests.framework.review.harness import FOUND, launched, numbers, published, reviewing, run
-from tests.support import refusal
+from tests.support import refusal, simulation
 
 RIGHT = "a1 a2 | b1 b2 b3 | c1 c2 | d1"
 
@@ -66,6 +68,27 @@ def test_an_earlier_correction_is_replaced_only_knowingly_and_a_file_of_pins_nev
     assert published(out) == "a1 | a2 | b1 b2 b3 | c1 c2 | d1"
 
 
+def test_a_cluster_can_be_taken_apart_and_a_later_run_leaves_it_so(tmp_path):
+    with reviewing(run(tmp_path)) as reviewer:
+        assert reviewer.correct("isolate", "b1 b2 b3").status_code == 200
+    assert published(run(tmp_path)) == "a1 | a2 | b1 | b2 | b3 | c1 c2 d1"
+
+
+def test_a_certificate_lapses_with_a_correction_and_returns_with_its_undoing(tmp_path):
+    def status(reviewer):
+        until(lambda: reviewer.get("state")["files"] == "current")
+        return json.loads((tmp_path / "result.json").read_text())["status"]
+
+    a3cnp.run(simulation([2, 2], 0.99, 0.01), out=tmp_path)
+    with reviewing(tmp_path) as reviewer:
+        reviewer.correct("confirm", "0")
+        assert reviewer.get("state")["certified"]
+        reviewer.correct("split", "2")
+        assert status(reviewer) == "confident"
+        reviewer.correct("undo")
+        assert status(reviewer) == "certified"
+
+
 def test_bad_requests_change_nothing(tmp_path):
     with reviewing(run(tmp_path)) as reviewer:
         correct, http = reviewer.correct, reviewer.http
@@ -120,7 +143,7 @@ def test_a_kill_loses_no_correction_and_ctrl_c_leaves_the_files_up_to_date(tmp_p
         process.kill()
     with launched(out) as (process, reviewer):
         until(lambda: "c1 c2 | d1" in published(out))
-        assert "in use" in refusal("review", out) or "another" in refusal("review", out)
+        assert str(out) in refusal("review", out)
         reviewer.correct("merge", "a1", "a2")
         process.send_signal(signal.SIGINT)
         _, messages = process.communicate(timeout=PATIENCE)

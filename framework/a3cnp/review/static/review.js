@@ -11,6 +11,7 @@ import { byId, confirmed, element, setText } from "./dom.js";
 import { ClusterList } from "./list.js";
 import { ask, counted, notify } from "./requests.js";
 
+// How soon the page learns that the files are written, or that the review has stopped.
 const STATE_MS = 2000;
 const CERTIFIED = [
   "Change a certified result?",
@@ -77,6 +78,7 @@ async function open(item) {
 
 function browse(item) {
   setText(byId("done"), "");
+  notify(state.trouble ?? "");
   return open(item);
 }
 
@@ -87,8 +89,11 @@ function visit(item) {
 function showActions() {
   const count = ticked().length;
   byId("split").ariaDisabled = !count || count === cluster.size;
+  setText(byId("split").firstElementChild, count > 1 ? "Split off as one" : "Split off");
+  byId("isolate").hidden = count < 2;
   byId("move").ariaDisabled = !count;
   byId("confirm-cluster").ariaDisabled = count > 0;
+  byId("merge").hidden = count > 1;
   for (const label of document.querySelectorAll(".join span"))
     setText(label, count ? `Move ${count} here` : "Merge");
 }
@@ -119,6 +124,11 @@ function chosen() {
   if (!ticked().length && boxes().includes(document.activeElement)) document.activeElement.click();
   if (!ticked().length) setText(byId("done"), "First tick the items that do not belong.");
   return ticked();
+}
+
+function tickAll(checked) {
+  for (const box of boxes()) box.checked = checked;
+  showActions();
 }
 
 function focusItem(by) {
@@ -208,6 +218,7 @@ function join(other, items = ticked()) {
 const ACTIONS = {
   "confirm-cluster": () => step(confirmCluster),
   split: () => step(() => chosen().length && correct("split", { items: ticked() })),
+  isolate: () => step(() => chosen().length && correct("isolate", { items: ticked() })),
   move: () => chosen().length && pick(`Move ${counted(ticked().length, "item")} to…`, join),
   merge: () => pick(`Merge cluster ${cluster.number} with…`, (other) => join(other, [])),
   undo: () => step(() => state.undoable && correct("undo")),
@@ -232,7 +243,7 @@ function onKey(press) {
   else if (press.repeat && key !== "j" && key !== "k") return;
   else if (button) button.click();
   else if (key === "x") (box ?? boxes()[0]).click();
-  else if (key === "escape") boxes().forEach((it) => it.checked && it.click());
+  else if (key === "t" || key === "escape") tickAll(key === "t");
   else if (key === "e" && cluster.members[0].image)
     enlarge(cluster.members[Math.max(0, boxes().indexOf(box))]);
   else if (key === "/") {
@@ -244,12 +255,12 @@ function onKey(press) {
 }
 
 async function watchState() {
-  for (;;) {
-    if (!document.hidden) {
-      const { status, body } = await ask("GET", "state");
-      if (status === 200) showState(body);
-    }
-    await sleep(STATE_MS);
+  for (let failed = false; ; await sleep(STATE_MS)) {
+    if (document.hidden) continue;
+    const { status, body } = await ask("GET", "state");
+    if (status === 200 && failed) notify(body.trouble ?? "");
+    if (status === 200) showState(body);
+    failed = status !== 200;
   }
 }
 
