@@ -1,0 +1,66 @@
+"""One model, and what has been learned of it from its replies."""
+
+from typing import Self
+
+import attrs
+
+from a3cnp_plugins.oracles.llm.client import Completion, Dialect, Usage
+from a3cnp_plugins.oracles.llm.options import Price
+from a3cnp_plugins.oracles.llm.prompt import Prompt
+
+_FIRST_LIMIT, _LARGEST_LIMIT = 256, 16_384
+"""The tokens that a reply may take: room for a verdict and a paragraph, and for long thinking."""
+_GROWTH = 4
+"""Each step on the way from one limit to the other costs a question, so there are only three."""
+
+
+@attrs.define
+class Learned:
+    """What the journal keeps about a model, so that a resumed run need not pay to find it out."""
+
+    limit: int = _FIRST_LIMIT
+    surplus_sent: int = 0
+    surplus_written: int = 0
+    """The most tokens that the server has counted beyond what we took to be the most."""
+    served_by: str | None = None
+
+    def after(self, completion: Completion, prompt: Prompt, limit: int, read: bool) -> Self:
+        """What is known once a request with this limit has been answered."""
+        sent, written = completion.usage or (0, 0)
+        cramped = (completion.cut_short and not read) or (read and written > limit / 2)
+        wanted = min(limit * _GROWTH, _LARGEST_LIMIT) if cramped else limit
+        return attrs.evolve(
+            self,
+            limit=max(self.limit, wanted),
+            surplus_sent=max(self.surplus_sent, sent - prompt.most_tokens),
+            surplus_written=max(self.surplus_written, written - limit),
+            served_by=completion.served_by or self.served_by,
+        )
+
+
+@attrs.define(eq=False)
+class Judge:
+    name: str
+    price: Price
+    learned: Learned
+    dialect: Dialect = attrs.field(factory=Dialect)
+    asked: int = 0
+    out: int = 0
+    """How many of its questions are being worked on."""
+    works: bool = False
+    """Whether a whole reply has come. Until then it gets one request at a time."""
+    not_before: float = 0.0
+    """When the server's last request for a pause ends, on the event loop's clock."""
+    unreadable_in_a_row: int = 0
+
+    def most_cost(self, prompt: Prompt) -> float:
+        learned = self.learned
+        return self.price.of(
+            prompt.most_tokens + learned.surplus_sent, learned.limit + learned.surplus_written
+        )
+
+
+def usage_at_most(completion: Completion, prompt: Prompt, limit: int) -> Usage:
+    """What to charge when a server reports nothing: a token for each byte sent or seen."""
+    written = len(completion.text.encode(errors="replace"))
+    return Usage(prompt.most_tokens, limit if completion.cut_short else min(written + 1, limit))
