@@ -1,0 +1,182 @@
+"""One round: take in what has come back, write the next batch, and end as `waiting`.
+
+Nothing is recorded until every file has been read without a fault. Answers are then recorded in
+the order asked, whatever the order of rows and files.
+
+A question that comes back empty stays open, and heads the next batch. To give it up would let a
+judge's choice of rows decide what a stopping rule sees. It counts wherever it is answered.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import count
+from pathlib import Path
+
+from a3cnp import InputError, Question, Status
+from a3cnp.roles import Desk, Items, Pair
+from a3cnp_plugins.oracles.batch.changes import Changes, compare, named
+from a3cnp_plugins.oracles.batch.matching import Asked, Matcher
+from a3cnp_plugins.oracles.batch.options import Options
+from a3cnp_plugins.oracles.batch.returns import NAMELESS, WORDS, identity, read_returns
+from a3cnp_plugins.oracles.batch.sheets import Sheets
+from a3cnp_plugins.oracles.shown import MODELS
+
+_BATCH = "batch rows "
+"""With a batch's name, the key under which the journal keeps its rows."""
+_JUDGES = "batch judges"
+
+
+async def serve(options: Options, items: Items, seed: int, desk: Desk) -> None:
+    assert desk.folder is not None
+    round_ = _Round(options, items, seed, desk, desk.folder / "batches")
+    try:
+        changes = round_.read()
+    except InputError:
+        await desk.finish("A returned file needs mending.", status=Status.WAITING)
+        raise
+    await round_.record(changes)
+    if not desk.finished:
+        await round_.ask()
+
+
+class _Round:
+    def __init__(self, options: Options, items: Items, seed: int, desk: Desk, folder: Path) -> None:
+        self._options, self._items, self._desk, self._folder = options, items, desk, folder
+        self._sheets = Sheets(options, items, seed)
+        saved = desk.saved()
+        names = [key.removeprefix(_BATCH) for key in saved if key.startswith(_BATCH)]
+        self._batches = {
+            name: [Asked(*row) for row in saved[_BATCH + name]] for name in sorted(names, key=int)
+        }
+        self._judges: dict[str, str] = dict(saved.get(_JUDGES, {}))
+        """Each judge's name by their identity. The first spelling stands."""
+        self._models = set(saved.get(MODELS, ()))
+        self._history = {entry.question.number: entry for entry in desk.history()}
+        self._open = {it: e.question for it, e in self._history.items() if e.state == "open"}
+        self._answered = {
+            number: (entry.question.pair, entry.judge or NAMELESS)
+            for number, entry in self._history.items()
+            if entry.state in WORDS.values() and entry.judge not in self._models
+        }
+        self._further: list[tuple[Pair, str]] = []
+
+    def read(self) -> Changes:
+        matcher = Matcher(self._batches)
+        returns = read_returns(self._folder, self._options.log, matcher, self._desk.warn)
+        batched = {row.number for rows in self._batches.values() for row in rows}
+        return compare(returns, [*self._history.values()], batched, self._judges)
+
+    async def record(self, changes: Changes) -> None:
+        desk = self._desk
+        amended = [*changes.signatures, *changes.corrections]
+        await self._meet(it.answer.judge for it in (*amended, *changes.answers, *changes.further))
+        for question, answer in changes.corrections:
+            was = self._history[question.number].state
+            desk.announce(f'{answer.place}: corrected from "{was}" to "{WORDS[answer.same]}".')
+            if desk.relied_on(question):
+                desk.announce("A proof had used that answer, so it no longer stands.")
+        for question, answer in amended:
+            await desk.correct(question, answer.same, self._name(answer.judge))
+        for question, answer in changes.answers:
+            await desk.record(question, answer.same, self._name(answer.judge))
+            del self._open[question.number]
+        for question, answer in changes.further:
+            await desk.add(question, answer.same, self._name(answer.judge))
+            self._further.append((question.pair, self._name(answer.judge)))
+        for question, answer in (*amended, *changes.answers):
+            self._answered[question.number] = question.pair, self._name(answer.judge)
+
+        if new := len(changes.answers) + len(changes.further):
+            desk.announce(f"New answers in {self._folder}: {new:,}.")
+        if changes.outdated:
+            desk.announce(
+                "Answers about rows that have since been edited or removed are not used: "
+                f"{len(changes.outdated):,}, such as {changes.outdated[0].place}."
+            )
+
+    async def ask(self) -> None:
+        desk = self._desk
+        if name := self._untouched_batch():
+            questions = [self._open[row.number] for row in self._batches[name]]
+        elif questions := await self._next_questions():
+            name = self._free_name()
+        else:
+            if not desk.finished:
+                await desk.finish(
+                    "These judges have answered every pair that is still in doubt. For more "
+                    "opinions, have others fill in copies of the batches, under their own names."
+                )
+            return
+        path = self._folder / f"{name}.{self._options.format}"
+        if not path.exists():
+            # The journal comes first, so that no file goes out whose rows it does not know.
+            names = self._items.names
+            rows = [Asked(it.number, names[it.pair[0]], names[it.pair[1]]) for it in questions]
+            await desk.save(_BATCH + name, rows)
+            self._sheets.write(path, questions)
+            desk.announce(f"Wrote {path}.")
+        again = sum(it.number in self._open for it in questions) if name not in self._batches else 0
+        await desk.finish(_waiting(path, len(questions), again), status=Status.WAITING)
+
+    def _untouched_batch(self) -> str | None:
+        """The last batch, if it is still out: no question of it has been answered or outdated."""
+        if not self._batches:
+            return None
+        name, rows = [*self._batches.items()][-1]
+        names = self._items.names
+        for number, left, right in rows:
+            question = self._open.get(number)
+            if not question or (left, right) != (names[question.pair[0]], names[question.pair[1]]):
+                return None
+        return name
+
+    async def _next_questions(self) -> list[Question]:
+        questions = [*self._open.values()][: self._options.size]
+        judge, avoid = _next_judge([*self._answered.values(), *self._further])
+        avoid |= {question.pair for question in self._open.values()}
+        while len(questions) < self._options.size:
+            if (question := await self._desk.take(judge, avoid=avoid)) is None:
+                break
+            questions.append(question)
+            avoid.add(question.pair)
+        return questions
+
+    def _free_name(self) -> str:
+        """The next number. A file that someone has given that name is never overwritten."""
+        names = (f"{number:03}" for number in count(max(map(int, self._batches), default=0) + 1))
+        return next(name for name in names if not any(self._folder.glob(f"{name}.*")))
+
+    async def _meet(self, judges: Iterable[str]) -> None:
+        spellings: Mapping[str, str] = {identity(name): name for _, name in self._answered.values()}
+        new = {identity(it): it for it in sorted(judges) if identity(it) not in self._judges}
+        if new:
+            self._judges |= {key: spellings.get(key, name) for key, name in new.items()}
+            await self._desk.save(_JUDGES, self._judges)
+
+    def _name(self, judge: str) -> str:
+        return self._judges[identity(judge)]
+
+
+def _next_judge(answered: Sequence[tuple[Pair, str]]) -> tuple[str | None, set[Pair]]:
+    """Whom to take questions for, and the pairs that nobody is left to answer.
+
+    While there is one judge, the batch is theirs, and the session gives them a pair again only for
+    a second look. Among several, anyone may get it, so it may hold any pair that one has not had.
+    """
+    people = named(judge for _, judge in answered)
+    if len(people) <= 1:
+        lone = min(people, default=NAMELESS)
+        return lone, {pair for pair, judge in answered if judge != lone}
+    had: dict[Pair, set[str]] = defaultdict(set)
+    for pair, judge in answered:
+        had[pair].add(judge)
+    return None, {pair for pair, judges in had.items() if len(judges) >= len(people)}
+
+
+def _waiting(path: Path, questions: int, again: int) -> str:
+    carried = f", of which {again:,} came back empty before" if again else ""
+    return (
+        f"{path} has {questions:,} question{'s' * (questions != 1)}{carried}. Have its columns "
+        '"answer" (same, different or unsure) and "judge" (a name) filled in, put it back in that '
+        "folder, and run this command again."
+    )
