@@ -18,12 +18,16 @@ from a3cnp_plugins.audit.votes import Finding
 
 _HOPED = 0.2
 """Before any vote, we expect this share of the errors that a target allows: .99 for .95."""
+_SHOWN = 0.95
+"""Recall rests on the bound on precision, which an audit seldom brings nearer to 1 than this."""
+_LEAST_TO_GO = 0.05
+"""A forecast that has been passed still leaves this share of the draws so far to do."""
 _DOUBT = 2.0
 """We give up on a target only if luck of this many standard errors would not save it."""
 _FAIR_TRY = 200
 """The draws that even a hopeless target gets, which are enough to refute a bad clustering."""
 _LEAST_SHARE = 1 / 8
-"""Of the draws, for either kind of pair. Judges who met one kind alone would learn the answer."""
+"""Either kind's least share of the draws. Judges who met one kind alone would learn the answer."""
 _SMALL = 200
 """Up to so many pairs are all judged. Sampling would save few, and the figures come out exact."""
 
@@ -40,6 +44,7 @@ class Goal(NamedTuple):
     """The likely draws from those pairs until it is met or missed."""
     likely_missed: bool
     hopeless: bool
+    """Whether deciding it would take more draws than the audit may make."""
 
     @property
     def met(self) -> bool:
@@ -74,8 +79,8 @@ def make_plan(tally: Tally, precision: float, recall: float, most_draws: int) ->
         allowed = joined.size * (1 - precision)
         goals.append(_goal("precision", precision, tally, joined, allowed, most_draws))
     if recall:
-        # The bound on the right pairs will end up near the precision target, or the estimate.
-        right = joined.size * min(tally.precision.estimate or 1.0, max(precision, 0.95))
+        estimate = tally.precision.estimate
+        right = joined.size * min(1.0 if estimate is None else estimate, max(precision, _SHOWN))
         allowed = right * (1 - recall) / recall
         goals.append(_goal("recall", recall, tally, cut, allowed, most_draws))
 
@@ -116,11 +121,10 @@ def _goal(
         return draws_needed(1 - min(rate, 1), 1 - limit + 0.5 / max(size, 1), size, sample.delta)
 
     # The hope weighs as much as the draws in which the limit allows one error.
-    weight = done + 1 / limit
-    meeting, missing = to_meet((errors + undecided + _HOPED) / weight), to_miss(errors / weight)
+    weight, bad = done + 1 / limit, errors + undecided
+    meeting, missing = to_meet((bad + _HOPED) / weight), to_miss(errors / weight)
     total = min(meeting, missing, size)
 
-    bad = errors + undecided
     with_luck = min(
         to_meet(max(bad - _DOUBT * math.sqrt(bad), 0) / max(done, 1)),
         to_miss((errors + _DOUBT * math.sqrt(errors)) / max(done, 1)),
@@ -131,8 +135,7 @@ def _goal(
         target=target,
         share=getattr(tally, name),
         sample=sample,
-        # A forecast that has been passed still leaves something to do.
-        to_go=max(total - done, done / 20, 1),
+        to_go=max(total - done, done * _LEAST_TO_GO, 1),
         likely_missed=missing < meeting,
         hopeless=spent > most_draws or (done >= _FAIR_TRY and with_luck > most_draws),
     )

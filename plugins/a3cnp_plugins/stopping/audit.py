@@ -116,7 +116,7 @@ class _Auditor:
             summary=wording.summary(plan),
             warnings=tuple(wording.warnings(plan, stop)) if final else (),
             notes=() if stop else (wording.standing(plan, delta),),
-            audit=self._findings() if final else None,
+            audit=self._findings(),
             memo=plan,
         )
 
