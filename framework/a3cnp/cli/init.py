@@ -28,8 +28,9 @@ _CONFIGURATION = """\
 {items}
 
 [strategy]
-# The best clustering from few answers. "certified" proves it, but takes many more judges.
-preset = "best-effort"
+# Learns from the answers what makes two items the same, and asks only where it is unsure.
+# Under "best-effort" only answers join items. "certified" proves them, with many more judges.
+preset = "active-learning"
 
 [oracle]
 name = "panel"  # people, in their browsers
@@ -118,7 +119,6 @@ def _for_tables(files: Sequence[Path], locations: Sequence[str], given: Mapping[
     found = {"id": ids[0] if len({*ids}) == 1 else ids} if any(ids) else {}
     settings = {"file": _one_or_all(tuple(locations)), **given, **found}
     lines = [f"{name} = {_value(value)}" for name, value in settings.items()]
-    lines.append("candidates = { nearest = 5 }")
     if len(files) > 1:
         lines.append("# duplicates_within = false  # if no table has duplicates of its own")
     text = _CONFIGURATION.format(

@@ -85,9 +85,19 @@ def _decoded(path: Path, side: int) -> "Image":
     from PIL import ImageOps
 
     with _opened(path, side) as original:
-        image = _true_colour(ImageOps.exif_transpose(original))
+        is_deep_colour = original.mode in ("RGB", "RGBA") and ";16B" in str(original.tile)
+        image = ImageOps.exif_transpose(original)
+    image = _true_colour(_brightened(image) if is_deep_colour else image)
     image.thumbnail((side, side))
     return image
+
+
+def _brightened(image: "Image") -> "Image":
+    """Pillow keeps the top 8 of 16 bits of colour, which are nearly black if only 12 are used."""
+    peak = int(np.asarray(image)[..., :3].max()) << 8
+    gain = next(2 ** (16 - bits) for bits in _DEPTHS if peak < 2**bits)
+    levels = [min(level * gain, 255) for level in range(256)]
+    return image.point(3 * levels + [*range(256)] * (image.mode == "RGBA"))
 
 
 def _true_colour(image: "Image") -> "Image":

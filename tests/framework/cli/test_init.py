@@ -23,12 +23,15 @@ def test_a_table_gets_a_configuration_that_runs():
     result = invoke("init", "shops.csv")
     assert result.stdout == Path("shops.toml").read_text()
     written = tomllib.loads(result.stdout)
-    assert written["items"] == {"file": "shops.csv", "id": "id", "candidates": {"nearest": 5}}
-    assert (written["strategy"]["preset"], written["oracle"]["name"]) == ("best-effort", "panel")
+    assert written["items"] == {"file": "shops.csv", "id": "id"}
+    assert (written["strategy"]["preset"], written["oracle"]["name"]) == (
+        "active-learning",
+        "panel",
+    )
     assert sum(map(len, printed("run", "shops.toml", *AT_ONCE)["clusters"])) == 40
 
 
-def test_a_folder_of_images_gets_one_without_candidates():
+def test_a_folder_of_images_gets_one_too():
     folder = Path('my "photos" é')
     folder.mkdir()
     for name in "ab":
@@ -73,3 +76,25 @@ def test_the_example_finds_its_duplicates_by_asking_and_by_replay():
     assert printed("run", config)["scores"]["f1"] > 0.9
     replayed = printed("replay", EXAMPLE / "answers.csv", "--config", config, "--truth", truth)
     assert replayed["scores"]["f1"] > 0.9
+
+
+def test_several_tables_are_linked():
+    Path("web.csv").write_text("sku,Name\nw1,Two Owls\n")
+    written = tomllib.loads(invoke("init", "shops.csv", "web.csv").stdout)["items"]
+    assert (written["file"], written["id"]) == (["shops.csv", "web.csv"], ["id", "sku"])
+    assert any("web:w1" in it for it in printed("run", "shops-web.toml", *AT_ONCE)["clusters"])
+
+
+@pytest.mark.parametrize(
+    ("content", "flags"),
+    [
+        (b"k1,Owl\nk2,Kite\n", "--no-header"),
+        ("id,name\n1,田中\n2,高橋\n".encode("shift_jis"), "--encoding shift_jis"),
+        (b'id\tname\n1\t"Owl\n2\tRod 6"\n', "--no-quotes"),
+    ],
+)
+def test_the_flag_that_a_refusal_names_gives_a_configuration_that_runs(content, flags):
+    Path("odd.csv").write_bytes(content)
+    assert flags in refusal("init", "odd.csv")
+    invoke("init", "odd.csv", *flags.split())
+    assert sum(map(len, printed("run", "odd.toml", *AT_ONCE)["clusters"])) == 2

@@ -1,3 +1,6 @@
+import struct
+import zlib
+
 import pytest
 from PIL import Image
 
@@ -134,3 +137,16 @@ def test_ink_stands_out_from_its_ground(tmp_path, mode, ground, ink):
     image.save(tmp_path / "a.png")
     darkest, lightest = tables.read_image(tmp_path / "a.png", 9).convert("L").getextrema()
     assert lightest - darkest > 150
+
+
+@pytest.mark.parametrize(("red", "shown"), [(0x0F00, 240), (0x8000, 128)])
+def test_twelve_bits_of_colour_are_not_black(tmp_path, red, shown):
+    """Pillow cannot write 16 bits of colour, so the PNG is put together by hand."""
+    chunks = [
+        b"IHDR" + struct.pack(">IIBBBBB", 1, 1, 16, 2, 0, 0, 0),
+        b"IDAT" + zlib.compress(struct.pack(">BHHH", 0, red, 0, 0)),
+        b"IEND",
+    ]
+    framed = (struct.pack(f">I{len(it)}sI", len(it) - 4, it, zlib.crc32(it)) for it in chunks)
+    path = save(tmp_path, b"\x89PNG\r\n\x1a\n" + b"".join(framed), "a.png")
+    assert tables.read_image(path, 9).getpixel((0, 0)) == (shown, 0, 0)
