@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PUBLIC = ("a3cnp", "a3cnp.roles", "a3cnp.tables", "a3cnp.theory", "a3cnp.testing")
+PUBLIC = ("a3cnp", "a3cnp.roles", "a3cnp.tables", "a3cnp.theory", "a3cnp.testing", "a3cnp.web")
 LAYERS = {
     "framework": """errors,limits model theory roles tables discovery config session journal report
         web running sweeps api review testing cli __init__,__main__""",

@@ -1,7 +1,7 @@
 """Group items by asking noisy judges whether two are the same.
 
 These names are for users. Plugin authors also have `a3cnp.roles`, `a3cnp.theory`,
-`a3cnp.tables` and `a3cnp.testing`. Every other module is private.
+`a3cnp.tables`, `a3cnp.web` and `a3cnp.testing`. Every other module is private.
 """
 
 from importlib import import_module
@@ -46,7 +46,7 @@ _HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name in ("roles", "tables", "testing", "theory"):
+        if name in ("roles", "tables", "testing", "theory", "web"):
             return import_module(f"a3cnp.{name}")
         if name not in _HOMES:
             raise AttributeError(f"module 'a3cnp' has no attribute {name!r}")

@@ -23,7 +23,7 @@ from a3cnp.config import settings, strategy
 from a3cnp.discovery import hooks
 from tests.support import printed, simulation
 
-MODULES = ("a3cnp", "a3cnp.roles", "a3cnp.tables", "a3cnp.theory", "a3cnp.testing")
+MODULES = ("a3cnp", "a3cnp.roles", "a3cnp.tables", "a3cnp.theory", "a3cnp.testing", "a3cnp.web")
 REQUIRES = " requires "
 """Marks the lines that list a call's required arguments. Such a list may shrink, but not grow."""
 

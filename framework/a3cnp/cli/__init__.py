@@ -15,6 +15,7 @@ from a3cnp.cli.bound import bound
 from a3cnp.cli.init import init
 from a3cnp.cli.plugins import plugins
 from a3cnp.cli.replay import replay
+from a3cnp.cli.review import review
 from a3cnp.cli.run import run
 from a3cnp.cli.sweep import sweep
 from a3cnp.errors import InputError, PluginError
@@ -59,7 +60,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[init, run, audit, replay, sweep, bound, plugins],
+    commands=[init, run, review, audit, replay, sweep, bound, plugins],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="a3cnp")

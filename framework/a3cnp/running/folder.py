@@ -91,10 +91,11 @@ def put_in_place(journal: Journal, drafted: Mapping[str, Path]) -> None:
     folder, known = journal.path.parent, journal.fact("files", {})
     edited = [name for name in drafted if _was_edited(folder / name, known)]
     # Until a file is replaced, its old digest holds too: a kill must not make it look edited.
-    digests = {name: [digest(draft), *known.get(name, [])[:2]] for name, draft in drafted.items()}
+    # Nor is the last digest forgotten, which is that of any version that was put beside it.
+    digests = {name: [digest(draft), *known.get(name, [])[:1]] for name, draft in drafted.items()}
     for name in set(drafted) - set(edited):
         if (folder / name).is_file():
-            digests[name][1:] = [_digest_if_readable(folder / name)]
+            digests[name] += [_digest_if_readable(folder / name)]
     journal.write(Change(facts=[("files", {**known, **digests})]))
     for name, draft in drafted.items():
         path = folder / name
@@ -104,7 +105,11 @@ def put_in_place(journal: Journal, drafted: Mapping[str, Path]) -> None:
                 log.warning("%s was changed by hand. That version is now %s.", path, kept.name)
             draft.replace(path)
         except PermissionError:
-            beside = draft.replace(_unused(path, "new"))
+            beside = _unused(path, "new", digests[name])
+            try:
+                draft.replace(beside)
+            except PermissionError:
+                beside = draft.replace(_unused(path, "new"))
             log.warning(
                 "%s is open in another program, and is out of date. The new version is %s.",
                 path,
@@ -141,10 +146,11 @@ def _digest_if_readable(path: Path) -> str:
         return ""
 
 
-def _unused(path: Path, word: str) -> Path:
+def _unused(path: Path, word: str, ours: Sequence[str] = ()) -> Path:
+    """A name beside `path` that is free, or holds a file with one of `ours` as its digest."""
     words = itertools.chain([word], (f"{word} {count}" for count in itertools.count(2)))
     paths = (path.with_stem(f"{path.stem} ({each})") for each in words)
-    return next(each for each in paths if not each.exists())
+    return next(each for each in paths if not each.exists() or _digest_if_readable(each) in ours)
 
 
 def _answer_rows(

@@ -161,6 +161,9 @@ def next_stage(journal: Journal, setup: Setup, candidates: int | None, **about: 
     fixed, keys = premises(setup), sorted(journal.versions[-1].keys)
     if candidates is not None:
         fixed["candidates"] = candidates
+    if setup.clustering is not None:
+        # A vote ends when no judge is left, so more judges would give only the errors a new vote.
+        fixed["judges for each pair"] = setup.problem.judges
     if keys != journal.versions[0].keys:
         fixed["rows"] = hashlib.sha256(json.dumps(keys).encode()).hexdigest()
     stage = Stage(

@@ -19,7 +19,7 @@ from a3cnp.model.partition import Partition
 from a3cnp.model.pins import respects
 from a3cnp.roles import Guarantee, Verdict
 from a3cnp.session.model_check import model_check
-from a3cnp.session.reliance import resting_on_one_judge
+from a3cnp.session.reliance import reliance
 from a3cnp.session.setup import Setup
 
 TABLE_ORDER = (
@@ -44,7 +44,7 @@ def decide(
     projected: Partition | None,
     hears_of_losses: bool = False,
 ) -> tuple[str | None, list[str]]:
-    """The guarantee for a verdict that said stop, and any cautions; or None, and the reasons."""
+    """The guarantee for a verdict that said stop, or None, and the reasons."""
     if not setup.strategy.stopping.trait("proven") and verdict.guarantee is None:
         # It never claimed one, so there is nothing to warn of.
         return None, []
@@ -65,17 +65,15 @@ def decide(
             log, verdict.partition, verdict.guarantee, setup.delta, setup.items.names, judges
         ),
     ]
+    if not setup.strategy.stopping.trait("guards_against_misreading"):
+        names = setup.items.names
+        findings += reliance(log, verdict.partition, verdict.guarantee, setup.delta, names)
     risk = setup.delta + sum(setup.other_deltas)
     if risk >= 1:
         findings.append("so many rules were tried on these answers that one was bound to stop.")
     if objections := [*objections, *(f"No certificate: {finding}" for finding in findings)]:
         return None, objections
-    exposed = [setup.items.names[item] for item in resting_on_one_judge(log, verdict.partition)]
-    caution = (
-        f"The place of these items rests mostly on one judge: {some(exposed)}. A judge who "
-        "misreads an item is wrong on all its pairs, which the guarantee does not cover."
-    )
-    return _promise(setup, verdict.guarantee, risk, hears_of_losses), [caution] if exposed else []
+    return _promise(setup, verdict.guarantee, risk, hears_of_losses), []
 
 
 def export_caveats(setup: Setup, lost: bool) -> list[str]:

@@ -75,13 +75,14 @@ class Reader:
                 continue
             pair = transcript.left[number], transcript.right[number]
             judge = transcript.judge[number]
-            if judge != UNNAMED and fate <= _SAME and self._is_repeat(pair, judge):
-                self.repeats += 1
-                continue
+            is_repeat = judge != UNNAMED and fate <= _SAME and self._is_repeat(pair, judge)
+            self.repeats += is_repeat
             if number < self._counts_from or number in self.uncounted:
                 continue
             if self._on_cut_off and number in self.cut_off:
                 urgent = self._on_cut_off(pair, judge, number)
+            elif is_repeat:
+                continue
             elif fate > _SAME:
                 left_out = transcript.judge_of(number) in self._dropped_judges
                 hear = None if left_out else self._on_unanswered

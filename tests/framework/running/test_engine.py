@@ -150,3 +150,37 @@ def test_dropping_a_judge_gives_up_the_certificate_for_good(tmp_path):
     result = run(third, tmp_path, Count(7))
     assert (result.status, result.answers) == ("confident", 7)
     assert "the answers of x were dropped" in result.warnings[0]
+
+
+def test_costs_are_written_with_their_answers_and_add_up_over_runs(tmp_path):
+    async def script(desk):
+        await desk.record(await desk.take(), True, cost=0.25)
+        await desk.pay(0.5)
+        await desk.finish("Raise the cap to go on.", status=a3cnp.Status.BUDGET)
+
+    run(script, tmp_path)
+    result = run(script, tmp_path)
+    assert (result.status, result.cost, result.notes[0]) == (
+        "budget",
+        1.5,
+        "Raise the cap to go on.",
+    )
+    assert printed("replay", tmp_path)["cost"] == 1.5
+
+
+def test_correcting_an_answer_that_the_proof_has_used_costs_the_certificate(tmp_path):
+    async def answer(desk):
+        while question := await desk.take():
+            await desk.record(question, True)
+
+    async def correct(desk):
+        question = desk.history()[0].question
+        assert desk.relied_on(question)
+        await desk.correct(question, False)
+        assert desk.history()[0].state == "different"
+        await answer(desk)
+
+    assert run(answer, tmp_path).status == "certified"
+    for script in (correct, answer):
+        assert "changed after the proof had used it" in run(script, tmp_path).warnings[0]
+    assert printed("replay", tmp_path)["status"] == "confident"

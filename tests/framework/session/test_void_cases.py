@@ -32,19 +32,6 @@ def test_a_named_judges_second_answer_on_a_pair_is_not_counted():
     assert any("2 answers were a judge's second" in it for it in session.result().warnings)
 
 
-@pytest.mark.parametrize(("late_judges", "warned"), [(1, True), (20, False)])
-def test_an_item_that_one_judge_placed_is_named(late_judges, warned):
-    session = Session(range(21), in_ask_order=True)
-    for item in range(1, 20):
-        for judge in range(30):
-            session.observe(0, item, True, f"judge-{judge}")
-    for member in range(20):
-        session.observe(member, 20, True, f"judge-{member % late_judges}")
-    result = session.result()
-    assert result.status == "certified"
-    assert any("rests mostly on one judge: 20." in it for it in result.warnings) == warned
-
-
 def test_a_pair_that_brings_no_fresh_answer_is_closed():
     session = Session("ab", strategy=toys())
     while (question := session.ask()) is not None:
