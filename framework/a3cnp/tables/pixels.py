@@ -12,6 +12,7 @@ from a3cnp.errors import InputError
 
 if TYPE_CHECKING:
     from PIL.Image import Image
+    from PIL.ImageFile import ImageFile
 
 # The last bytes of a whole file. One that ends otherwise is cut short, or has an appendix.
 _ENDINGS = {"JPEG": b"\xff\xd9", "MPO": b"\xff\xd9", "GIF": b"\0;", "PNG": b"IEND\xaeB`\x82"}
@@ -64,7 +65,7 @@ def _reason(error: Exception) -> str:
     return getattr(error, "strerror", None) or str(error)
 
 
-def _opened(path: Path, side: int) -> "Image":
+def _opened(path: Path, side: int) -> "ImageFile":
     """The image, set to decode no larger than it must."""
     from PIL import Image, JpegImagePlugin
 
