@@ -13,6 +13,8 @@ _MOST_ITEMS = 15
 
 _MEANINGS = {
     Status.CERTIFIED: "",
+    Status.REFUTED: "",
+    Status.WAITING: "The answers are not in yet.",
     Status.CONFIDENT: "The stopping rule was satisfied, but nothing is guaranteed.",
     Status.BUDGET: "The budget is spent. This is the best guess so far, with no guarantee.",
     Status.EXHAUSTED: "No more answers can be had. This is the best guess, with no guarantee.",
@@ -32,10 +34,13 @@ def _lines(result: Result, out: Path | None) -> list[str]:
         f"{result.status}: {_count(len(result.clusters), 'cluster')} of {_count(items, 'item')}, "
         f"from {_count(result.answers, 'answer')}",
         result.guarantee or _MEANINGS[result.status],
-        "",
     ]
+    if result.status is Status.WAITING:
+        return [*lines, "", *result.notes]
+    lines += [*result.notes, ""]
     # Numbered as in clusters.csv; when not all fit, the largest say the most.
-    numbered = list(enumerate(result.clusters, start=1))
+    number_of = dict(zip(result.labels.tolist(), result._placement.numbers.tolist(), strict=True))
+    numbered = [(number_of[label], members) for label, members in enumerate(result.clusters)]
     if len(numbered) > _MOST_CLUSTERS:
         numbered.sort(key=lambda entry: -len(entry[1]))
     for number, members in numbered[:_MOST_CLUSTERS]:
