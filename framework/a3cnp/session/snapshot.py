@@ -91,6 +91,9 @@ class Snapshot:
                 )
         verdicts = [stop.verdict, self.verdict] if stop else [self.verdict]
         said = [warning for verdict in verdicts for warning in verdict.warnings]
+        if status is Status.WAITING:
+            # That the clustering is unsettled is no news while answers are still to come.
+            said = []
         warnings = [*objections, *self.warnings, *said, *setup.notes, *self._suspicions()]
         result = Result(
             status=status,

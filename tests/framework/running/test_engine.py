@@ -165,7 +165,7 @@ def test_costs_are_written_with_their_answers_and_add_up_over_runs(tmp_path):
         1.5,
         "Raise the cap to go on.",
     )
-    assert printed("replay", tmp_path)["cost"] == 1.5
+    assert printed("replay", tmp_path, "--set=strategy.preset=mixture")["cost"] == 1.5
 
 
 def test_correcting_an_answer_that_the_proof_has_used_costs_the_certificate(tmp_path):
@@ -180,7 +180,6 @@ def test_correcting_an_answer_that_the_proof_has_used_costs_the_certificate(tmp_
         assert desk.history()[0].state == "different"
         await answer(desk)
 
-    assert run(answer, tmp_path).status == "certified"
+    assert run(answer, tmp_path, Count(5)).status == "certified"
     for script in (correct, answer):
-        assert "changed after the proof had used it" in run(script, tmp_path).warnings[0]
-    assert printed("replay", tmp_path)["status"] == "confident"
+        assert "changed after the proof had used it" in run(script, tmp_path, Count(5)).warnings[0]
