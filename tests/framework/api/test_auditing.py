@@ -170,6 +170,7 @@ def test_other_targets_and_another_delta_keep_the_answers(tmp_path):
     [
         ({"seed": 1}, "seed"),
         ({"margin": 5}, "margin"),
+        ({"independent": True}, "judges"),
         ({"candidates": GOOD.candidates[:-5]}, "candidates"),
         ({"case": GOOD._replace(clusters=[[0], [1], *GOOD.clusters[1:]])}, "clustering"),
     ],
