@@ -73,6 +73,7 @@ class Corrections:
         self._run_partition = Partition(self._run_numbers)
         self.numbers = np.array(published.reviewed or published.numbers, dtype=np.int64)
         self._first_unused = published.first_unused
+        self._previewed = frozenset[Pin](), self._run_partition
         self._follow_pins()
 
     @property
@@ -88,7 +89,11 @@ class Corrections:
 
     def preview(self, pins: Iterable[Pin]) -> Partition:
         """The clusters if these were all the pins."""
-        return respect(self._run_partition, consistent(pins, self.items.names), self.confidence)
+        # A correction is previewed and then applied, which need not take the time twice.
+        if (wanted := frozenset(pins)) != self._previewed[0]:
+            checked = consistent(wanted, self.items.names)
+            self._previewed = wanted, respect(self._run_partition, checked, self.confidence)
+        return self._previewed[1]
 
     def apply(self, pins: Iterable[Pin] = (), unpins: Iterable[Pin] = ()) -> None:
         """Journal a correction. One that contradicts the other pins raises, and changes nothing."""

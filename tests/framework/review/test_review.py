@@ -81,9 +81,9 @@ def test_a_certificate_lapses_with_a_correction_and_returns_with_its_undoing(tmp
 
     a3cnp.run(simulation([2, 2], 0.99, 0.01), out=tmp_path)
     with reviewing(tmp_path) as reviewer:
-        reviewer.correct("confirm", "0")
+        reviewer.correct("confirm", "1")
         assert reviewer.get("state")["certified"]
-        reviewer.correct("split", "2")
+        reviewer.correct("split", "3")
         assert status(reviewer) == "confident"
         reviewer.correct("undo")
         assert status(reviewer) == "certified"
