@@ -6,7 +6,7 @@ by the trigrams of their values and by their names, and such a group is compared
 """
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, count
 from operator import itemgetter
 
 import attrs
@@ -36,9 +36,13 @@ class Column:
 
     @classmethod
     def of(cls, name: str, cells: Sequence[str]) -> "Column":
-        values = sorted(set(cells))
-        number = dict(zip(values, range(len(values)), strict=True))
-        return cls(name, values, np.fromiter(map(number.__getitem__, cells), np.int64, len(cells)))
+        first_row: dict[str, int] = {}
+        rows = np.fromiter(map(first_row.setdefault, cells, count()), np.int64, len(cells))
+        found, firsts = list(first_row), np.fromiter(first_row.values(), np.int64)
+        order = sorted(range(len(found)), key=found.__getitem__)
+        code_of_row = np.empty(len(cells), np.int64)
+        code_of_row[firsts[order]] = np.arange(len(found))
+        return cls(name, [found[at] for at in order], code_of_row[rows])
 
     @property
     def filled(self) -> Ints:

@@ -31,7 +31,7 @@ of these once in a thousand times."""
 SKETCH_WORDS = 16
 """How many of a record's rarest words the sorts use."""
 KEY_WORDS = 4
-"""How many words make a sort's key, with 16 bits for each."""
+"""How many words make a sort's key. Records that agree on so many are few, or are duplicates."""
 
 
 def by_rare_tokens(
@@ -94,11 +94,17 @@ def _side_by_side(
     draws = np.random.default_rng(seed).exponential(size=vocabulary) / weights
     rank[np.argsort(draws)] = np.arange(vocabulary)
     first = np.sort(rank[sketches], axis=1)[:, :KEY_WORDS]
-    digits = (scrambled(np.arange(vocabulary + 1)) >> np.uint64(48)).astype(">u2")
-    key = np.ascontiguousarray(digits[first]).view(">u8").ravel().astype(np.uint64)
-    order = np.argsort(key, kind="stable")
+    # The key ends in the record's number, because a plain sort is far quicker than an argsort.
+    number_bits = len(first).bit_length()
+    word_bits = (63 - number_bits) // KEY_WORDS
+    digits = (scrambled(np.arange(vocabulary + 1)) >> np.uint64(64 - word_bits)).astype(np.int64)
+    key = np.arange(len(first))
+    for place, word in enumerate(first.T[::-1]):
+        key |= digits[word] << number_bits + place * word_bits
+    order = np.sort(key) % (1 << number_bits)
     left, right = order[:-1], order[1:]
-    kept = (first[left, :2] == first[right, :2]).all(axis=1) & (first[left, 0] < vocabulary)
+    head, second = first[order, 0], first[order, 1]
+    kept = (head[1:] == head[:-1]) & (second[1:] == second[:-1]) & (head[1:] < vocabulary)
     if tables is not None:
         kept &= tables[left] != tables[right]
     return left[kept], right[kept]
