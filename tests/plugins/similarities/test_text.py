@@ -197,3 +197,27 @@ def test_any_table_gives_features_between_0_and_1(rows, within):
 def test_images_are_refused_with_the_way_out(tmp_path):
     with pytest.raises(InputError, match='"pixels"'):
         Text().index(Items(("a",), images=(tmp_path / "a.png",)), Blocks())
+
+
+def groups_of(ours, theirs):
+    """The groups that the columns a0, a1… of one table make with b0, b1… of another."""
+    widths = len(ours[0]), len(theirs[0])
+    rows = [(*it, *[""] * widths[1]) for it in ours] + [(*[""] * widths[0], *it) for it in theirs]
+    columns = [f"{side}{at}" for side, it in zip("ab", widths, strict=True) for at in range(it)]
+    items = table(rows, columns, sources=(0,) * len(ours) + (1,) * len(theirs))
+    return {it.split(":")[0] for it in Text().index(items, Blocks()).feature_names if ":" in it}
+
+
+def test_a_column_without_a_counterpart_spoils_no_other():
+    rng = random.Random(0)
+    names = [words(rng, 2) for _ in range(100)]
+    found = groups_of([(word(rng), name) for name in names], [(name,) for name in names])
+    assert found == {"a0", "a1 / b0"}
+
+
+def test_measurements_are_matched_by_their_spread():
+    rng = random.Random(0)
+    sizes = [[rng.gauss(mean, 20) for mean in (200, 230, 260)] for _ in range(100)]
+    ours = [[f"{it:.2f}" for it in row] for row in sizes]
+    theirs = [[f"{it + rng.gauss(0, 1):.1f}" for it in reversed(row)] for row in sizes]
+    assert groups_of(ours, theirs) == {"a0 / b2", "a1 / b1", "a2 / b0"}

@@ -22,7 +22,8 @@ class Text:
 
     def index(self, items: Items, workspace: Workspace) -> Index:
         from a3cnp_plugins.similarities.index import ContentIndex, Contents
-        from a3cnp_plugins.similarities.text.cells import aligned, read_columns, row_labels
+        from a3cnp_plugins.similarities.text.alignment import aligned
+        from a3cnp_plugins.similarities.text.cells import read_columns, row_labels
         from a3cnp_plugins.similarities.text.fields import read_fields
         from a3cnp_plugins.similarities.text.records import Records
 
