@@ -18,7 +18,7 @@ from a3cnp import tables
 from a3cnp.model.scores import score
 from a3cnp.roles import Evidence, Partition
 from a3cnp.running.replay import replay
-from tests.plugins.projections.posterior.logs import majority_vote, random_case
+from tests.plugins.beliefs.logs import majority_vote, random_case
 
 SEEDS = 5
 COPIES = 10

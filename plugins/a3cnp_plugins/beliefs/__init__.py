@@ -5,9 +5,10 @@ confidence. They work on any prior for each pair. `bayes` adds its own in `prior
 """
 
 import a3cnp
+from a3cnp_plugins.beliefs.bayes import Bayes
 from a3cnp_plugins.beliefs.matcher import Matcher
 
 
 @a3cnp.hookimpl
 def a3cnp_beliefs() -> dict[str, type]:
-    return {"matcher": Matcher}
+    return {"bayes": Bayes, "matcher": Matcher}

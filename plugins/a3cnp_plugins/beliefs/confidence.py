@@ -140,7 +140,9 @@ class _Scales:
             by_size = np.bincount(sizes[self.labels])
             rest = np.cumsum(by_size[::-1])[::-1][size] - sizes[homes]
             rest = np.maximum(rest - total(places.other_size, rivals), 0)
-            unheard = self.strangers * rest / (1 + by_size[size] / np.maximum(size, 1))
+            # By the rule of succession, the next pair may be a true one even if none was so far.
+            each = 1 / (1 + by_size[size] / np.maximum(size, 1)) + 1 / (len(self.pairs) + 1)
+            unheard = self.strangers * rest * each
         away = total(places.odds, rivals) + unheard + ~whole
         alone = ~whole & (total(places.spent, places.at_home) == 0)
         unsettled = total(places.odds, rivals & ~places.spent) + unheard + alone

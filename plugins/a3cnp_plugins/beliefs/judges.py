@@ -22,7 +22,7 @@ PINNED = 1e4
 
 _FIRST_ANSWERS = 4.0
 """The first guess at the error rate is as firm as so many answers, so it soon gives way."""
-_COMMON_ANSWERS = 15.0
+_COMMON_ANSWERS = 30.0
 """Misses and false matches are taken to be equally common, as firmly as by so many answers.
 One kind of pair is often rare in a log, and then borrows from the other."""
 _WORST_ERROR = 0.499
@@ -88,7 +88,12 @@ class Judges:
             about[groups] = pair[rows]
             again = count > 1
             chance = chance_same[about[again]].astype(np.float64)
-            return correlation(count[again], same[again], rated.p, rated.q, chance)
+            # Against the pool's rates, judges who are all good would seem to be alike.
+            p, q = (
+                (_by_judge(each, judge[rows], pool).sum() + pool) / (len(groups) + 1)
+                for each, pool in ((rated.judge_p, rated.p), (rated.judge_q, rated.q))
+            )
+            return correlation(count[again], same[again], p, q, chance)
 
         repeated = (judge > 0) & (asked > 1)
         repetition = within(np.arange(len(pair)), repeated, np.ones(len(pair)))

@@ -89,11 +89,24 @@ def merge(
 
     If there are none, `labels` itself is returned.
     """
-    sizes, members = np.bincount(labels), membership(labels)
-    between = (members.T.tocsr() @ (graph @ members)).tocoo(copy=False)
+    between = between_clusters(graph, labels).tocoo(copy=False)
+    return merge_by(between, between.data - merge_penalty, labels, rng)
+
+
+def between_clusters(graph: sparse.csr_array, labels: Ints) -> sparse.csr_array:
+    """The matrix of clusters by clusters that sums the values of the pairs between them."""
+    members = membership(labels)
+    return members.T.tocsr() @ (graph @ members)
+
+
+def merge_by(
+    between: sparse.coo_array, gains: Floats, labels: Ints, rng: np.random.Generator
+) -> Ints:
+    """As `merge`, given what each entry of `between_clusters` would gain."""
+    sizes = np.bincount(labels)
     guest, host = sizes[between.row], sizes[between.col]
     fits = (between.row != between.col) & (guest > 1) & (guest <= host)
-    gains = np.where(fits, _untied(between.data, rng) - merge_penalty, 0)
+    gains = np.where(fits, _untied(gains, rng), 0)
     into = np.arange(len(sizes))
     hosts = choose(between, gains, np.full(len(sizes), _TINY), into)
     offers = np.flatnonzero(between.col == hosts[between.row])

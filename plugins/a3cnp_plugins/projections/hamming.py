@@ -7,6 +7,7 @@ from a3cnp.roles import Estimate, Evidence, Ints, Partition, Problem, between, o
 from a3cnp.theory import MAX_ENUMERATED, all_partitions
 
 _LEAST_MARGIN = 1e-3
+"""The model needs p > ½ > q, so rates on the wrong side are put this far on the right one."""
 
 
 @attrs.frozen
@@ -33,21 +34,20 @@ class Hamming:
         return Estimate(partition, *_chances(evidence, partition))
 
     def _search(self, evidence: Evidence, problem: Problem, previous: Estimate | None) -> Partition:
-        from a3cnp_plugins.projections.signed_graph import SignedGraph
+        from a3cnp_plugins.beliefs.search import local_search
 
-        signs = _majorities(evidence.asked, evidence.yes)
-        graph = SignedGraph.from_pairs(evidence.item_count, *evidence.pairs, signs)
-        rng = problem.rng("hamming")
+        (left, right), rng = evidence.pairs, problem.rng("hamming")
+        signs = _majorities(evidence.asked, evidence.yes).astype(np.float64)
+
+        def search(start: Ints | None = None) -> Ints:
+            return local_search(evidence.item_count, left, right, signs, rng, start)
+
+        def overruled(labels: Ints) -> int:
+            return int(((labels[left] == labels[right]) != (signs > 0)).sum())
+
         if previous is not None:
-            return Partition(graph.climb(previous.partition.labels, rng))
-
-        singletons = np.arange(evidence.item_count)
-        best = graph.climb(singletons, rng)
-        for _ in range(self.restarts - 1):
-            if graph.overruled(best) == 0:
-                break
-            best = min(best, graph.climb(singletons, rng), key=graph.overruled)
-        return Partition(best)
+            return Partition(search(previous.partition.labels))
+        return Partition(min((search() for _ in range(self.restarts)), key=overruled))
 
 
 def _majorities(asked: Ints, yes: Ints) -> Ints:

@@ -8,7 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import a3cnp
-from a3cnp_plugins.samplers.sketch import futility
 from a3cnp_plugins.samplers.sketch.board import NO_TIE, Board, Tie
 from tests.support import simulation
 
@@ -148,11 +147,14 @@ def test_candidates_take_a_few_answers_an_item(tmp_path, scored):
     assert result.scores["f1"] > 0.95
 
 
-def test_coin_tossers_end_the_run_by_themselves(monkeypatch):
-    monkeypatch.setattr(futility, "_COIN_ANSWERS", 1000)
+def test_coin_tossers_end_the_run_by_themselves():
     draws = random.Random(0)
     result = a3cnp.cluster(
-        range(60), lambda *_: draws.random() < 0.5, strategy="best-effort", independent=True
+        range(60),
+        lambda *_: draws.random() < 0.5,
+        strategy="best-effort",
+        independent=True,
+        budget=20_000,
     )
     assert result.status == "exhausted"
     assert any("coin tosses" in warning for warning in result.warnings)

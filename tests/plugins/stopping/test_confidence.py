@@ -1,65 +1,19 @@
-import math
 import random
 from itertools import combinations
 
-import numpy as np
 import pytest
 
 import a3cnp
-from a3cnp.roles import Candidates, Evidence, Partition, Problem
-from a3cnp_plugins.stopping.confidence.misplaced import Assessor
 from tests.support import most_failures, printed, simulation
-
-
-def assess(sizes, answers, **problem):
-    count = sum(sizes)
-    evidence = Evidence(count)
-    for pair, same in answers:
-        evidence.add(pair, same)
-    names = [str(item) for item in range(count)]
-    return Assessor(Problem(names=names, **problem))(evidence, Partition.from_sizes(sizes))
-
-
-def all_inside(*clusters):
-    return [(pair, True) for cluster in clusters for pair in combinations(cluster, 2)]
-
-
-def test_two_clusters_are_in_doubt_until_they_are_compared():
-    inside = all_inside(range(8), range(8, 16))
-    before = assess([8, 8], inside)
-    after = assess([8, 8], inside + [((item, item + 8), False) for item in range(8)] * 2)
-    assert (before.compared, after.compared) == (56 / math.comb(16, 2), 1)
-    assert before.misplaced.min() > 0.5
-    assert after.misplaced.max() < 0.01
-
-
-def test_the_item_with_the_least_support_is_the_least_certain():
-    misplaced = assess([8], [*all_inside(range(7)), ((0, 7), True)]).misplaced
-    assert misplaced[7] > 100 * misplaced[:7].max()
-
-
-def test_clusters_that_no_candidate_links_need_no_comparison():
-    inside = all_inside(range(8), range(8, 16))
-    candidates = Candidates(*np.array([pair for pair, _ in inside]).T)
-    assessment = assess([8, 8], inside, candidates=candidates)
-    assert assessment.compared == 1
-    assert assessment.misplaced.max() < 0.01
-
-
-def test_a_lone_judge_is_trusted_only_while_consistent():
-    consistent = assess([3], all_inside(range(3)), judges=1)
-    torn = assess([3], [((0, 1), True), ((1, 2), True), ((0, 2), False)], judges=1)
-    assert consistent.on_trust
-    assert consistent.misplaced.max() == 0
-    assert not torn.on_trust
-    assert torn.misplaced.mean() > 0.1
 
 
 def test_a_stop_claims_no_guarantee_and_says_so():
     result = a3cnp.run(simulation([4, 5, 3], 0.9, 0.1, "best-effort"))
     assert (result.status, result.guarantee) == ("confident", None)
     assert result.statistic <= result.threshold == 0.01
-    assert any("no guarantee" in warning for warning in result.warnings)
+    assert result.warnings == []
+    assert any("no guarantee" in note for note in result.notes)
+    assert not any("floor" in note for note in result.notes)
 
 
 def test_small_runs_are_seldom_wrong():

@@ -16,9 +16,8 @@ class Tie(NamedTuple):
     questions: int = 0
     """The answers, the questions in flight, and those that brought nothing."""
     candidates: int = 0
-    likeness: float = 0.0
-    closeness: float = 0.0
-    """These two are the candidates' `Ranks`."""
+    odds: float = 0.0
+    """The candidates' prior odds of being the same."""
 
     def plus(self, other: "Tie", sign: int = 1) -> "Tie":
         return Tie(
@@ -26,8 +25,7 @@ class Tie(NamedTuple):
             self.answers + sign * other.answers,
             self.questions + sign * other.questions,
             self.candidates + sign * other.candidates,
-            self.likeness + sign * other.likeness,
-            self.closeness + sign * other.closeness,
+            self.odds + sign * other.odds,
         )
 
     @property
@@ -35,8 +33,14 @@ class Tie(NamedTuple):
         # Sums that cancel leave rounding errors behind.
         return self.weight > 1e-6
 
+    @property
+    def is_pinned(self) -> bool:
+        return abs(self.weight) > PIN / 2
+
 
 NO_TIE = Tie()
+PIN = 1e6
+"""The weight of a pin, which no answers outvote."""
 
 
 class Board:

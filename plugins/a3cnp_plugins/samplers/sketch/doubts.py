@@ -1,4 +1,9 @@
-"""What the working partition may have wrong, how much that matters, and how to mend it."""
+"""What the working partition may have wrong, how much that matters, and how to mend it.
+
+The beliefs are refitted only now and then. In between, each subject's places are weighed from the
+board, which sums the beliefs' weights and prior odds as answers come. A place that a pin decides,
+or that would put two items of one table together, is in no doubt.
+"""
 
 import enum
 import math
@@ -9,7 +14,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from a3cnp_plugins.samplers.sketch.board import NO_TIE, Board, Tie
-from a3cnp_plugins.samplers.sketch.priors import Prior
+from a3cnp_plugins.samplers.sketch.odds import PriorOdds
 
 _STAKE = 0.5
 """A doubt's stake is its number of pairs to this power: halfway from counting items to pairs."""
@@ -19,6 +24,8 @@ _DISCOUNT = 0.2
 """What a "different" between candidates loses: the true pairs that are left are the hard ones."""
 _TIRING = 8
 """After this many questions a doubt is half as urgent, so that hard ones wait for the rest."""
+_DRAWN = 20
+"""Strangers are drawn at random so many times, before the rest are gone through in order."""
 
 
 class Kind(enum.IntEnum):
@@ -28,12 +35,14 @@ class Kind(enum.IntEnum):
     """A group may be part of a larger one that it is tied to."""
     STRANGERS = enum.auto()
     """A group may belong with one that it has never been compared with."""
+    SPLIT = enum.auto()
+    """A group may be two."""
 
 
 class Subject(NamedTuple):
     kind: Kind
     number: int
-    """An item's or a group's."""
+    """An item's, a group's or a split's."""
 
 
 class Doubt(NamedTuple):
@@ -47,10 +56,10 @@ class Doubt(NamedTuple):
     tie: Tie
 
 
-class Beliefs:
+class Doubts:
     """The odds of each subject's places, from a board's evidence and a prior."""
 
-    def __init__(self, board: Board, prior: Prior, draws: random.Random) -> None:
+    def __init__(self, board: Board, prior: PriorOdds, draws: random.Random) -> None:
         self._board = board
         self._prior = prior
         self._draws = draws
@@ -65,13 +74,13 @@ class Beliefs:
         """A subject's doubts, the most urgent first."""
         board, (kind, number), size = self._board, subject, len(self.items(subject))
         if kind is Kind.ITEM:
-            return self._weigh(board.group_of[number], 1, board.ties_by_group(number))
+            return self._weigh(board.group_of[number], [number], board.ties_by_group(number))
         if kind is Kind.GROUP and size > 1:
             # A doubt between two groups belongs to the smaller.
             links = board.links[number].items()
             ties = {group: tie for group, tie in links if len(board.members[group]) >= size}
-            return self._weigh(number, size, ties)
-        if kind is Kind.STRANGERS and size and not self._prior.screened:
+            return self._weigh(number, board.members[number], ties)
+        if kind is Kind.STRANGERS and size and not self._prior.blocked:
             return self._strangers(number, size)
         return iter(())
 
@@ -80,8 +89,8 @@ class Beliefs:
         board = self._board
         home = board.group_of[item]
         ties = {group: tie for group, tie in board.ties_by_group(item).items() if tie.says_same}
-        odds = self._log_odds(home, 1, ties)
-        if self._prior.screened:
+        odds = self._log_odds(home, [item], ties)
+        if self._prior.blocked:
             odds = {group: log_odds for group, log_odds in odds.items() if log_odds > 0}
         best = max(odds, key=lambda group: (odds[group], group == home, group), default=None)
         if best != home and (best is not None or len(board.members[home]) > 1):
@@ -91,7 +100,9 @@ class Beliefs:
         """Merge two groups if the answers between them leave little doubt."""
         board = self._board
         tie = board.links[one].get(other, NO_TIE)
-        if not tie.says_same or tie.answers < 2:
+        if not (tie.says_same and self._prior.possible(board.members[one], other)):
+            return
+        if tie.answers < 2 and not tie.is_pinned:
             return
         small, large = sorted((one, other), key=lambda group: len(board.members[group]))
         size = len(board.members[small])
@@ -100,11 +111,11 @@ class Beliefs:
             for item in list(board.members[small]):
                 board.move(item, large)
 
-    def _weigh(self, home: int, size: int, ties: dict[int, Tie]) -> Iterator[Doubt]:
-        board, members, screened = self._board, self._board.members, self._prior.screened
-        odds = self._log_odds(home, size, ties)
+    def _weigh(self, home: int, items: list[int], ties: dict[int, Tie]) -> Iterator[Doubt]:
+        board, members, blocked = self._board, self._board.members, self._prior.blocked
+        odds, size = self._log_odds(home, items, ties), len(items)
         at_home = odds.pop(home, -math.inf)
-        if screened:
+        if blocked:
             # Candidates often point to several pieces of one cluster, so they are no rivals
             # until answers speak for them.
             rivals = [odds[group] for group in odds if ties[group].says_same]
@@ -118,39 +129,45 @@ class Beliefs:
         for group, log_odds in odds.items():
             tie = ties[group]
             log_chance = log_odds - total
-            if screened and not tie.says_same:
+            if blocked and not tie.says_same:
                 log_chance = -_log_add(0.0, _DISCOUNT * tie.weight - log_chance)
             doubts.append(_doubt(log_chance, size * len(members[group]), group, tie))
         if home in ties:
             doubts.append(_doubt(elsewhere - total, len(members[home]) - 1, home, ties[home]))
-        return iter(sorted(doubts, reverse=True))
+        return iter(sorted((it for it in doubts if not it.tie.is_pinned), reverse=True))
 
     def _strangers(self, home: int, size: int) -> Iterator[Doubt]:
         """The largest first, and then lone items at random."""
         board = self._board
-        known = board.links[home]
+        known, ours = board.links[home], board.members[home]
         if len(known) == len(board.members) - 1:
             return
         several = (group for _, group in board.largest_first)
-        drawn = (self._draws.choice(board.group_of) for _ in range(20))
+        drawn = (self._draws.choice(board.group_of) for _ in range(_DRAWN))
         for group in chain(several, drawn, board.members):
-            if group != home and group not in known:
+            if group != home and group not in known and self._prior.possible(ours, group):
                 other_size = len(board.members[group])
                 log_odds = self._prior.log_odds(NO_TIE, home, size, group, other_size)
                 log_chance = log_odds - _log_add(0.0, log_odds)
                 yield _doubt(log_chance, size * other_size, group, NO_TIE)
 
-    def _log_odds(self, home: int, size: int, ties: dict[int, Tie]) -> dict[int, float]:
+    def _log_odds(self, home: int, items: list[int], ties: dict[int, Tie]) -> dict[int, float]:
         members, before = self._board.members, self._prior.log_odds
         return {
             group: tie.weight
-            + before(tie, home, size, group, len(members[group]) - (group == home))
+            + before(tie, home, len(items), group, len(members[group]) - (group == home))
             for group, tie in ties.items()
+            if self._prior.possible(items, group)
         }
 
 
+def urgency_of(log_chance: float, pairs: int) -> float:
+    """The logarithm of what a first question is worth on a doubt that concerns so many pairs."""
+    return log_chance + _STAKE * math.log(pairs)
+
+
 def _doubt(log_chance: float, pairs: int, group: int, tie: Tie) -> Doubt:
-    urgency = log_chance + _STAKE * math.log(pairs) - math.log1p(tie.questions / _TIRING)
+    urgency = urgency_of(log_chance, pairs) - math.log1p(tie.questions / _TIRING)
     return Doubt(urgency, log_chance, group, tie)
 
 

@@ -9,24 +9,28 @@ from itertools import islice
 
 import numpy as np
 
-from a3cnp.roles import Allowed, Answer, Evidence, Pair, SamplerView
-from a3cnp_plugins.best_effort.noise import Noise
+from a3cnp.roles import Allowed, Answer, Evidence, Log, Pair, SamplerView
+from a3cnp_plugins.samplers.sketch import probes
 from a3cnp_plugins.samplers.sketch.agenda import Agenda
-from a3cnp_plugins.samplers.sketch.board import Board, Tie
-from a3cnp_plugins.samplers.sketch.doubts import Beliefs, Doubt, Kind, Subject
+from a3cnp_plugins.samplers.sketch.board import PIN, Board, Tie
+from a3cnp_plugins.samplers.sketch.doubts import Doubts, Kind, Subject, urgency_of
 from a3cnp_plugins.samplers.sketch.futility import Futility
+from a3cnp_plugins.samplers.sketch.odds import STEP, PriorOdds
 from a3cnp_plugins.samplers.sketch.pairs import choose_pair
-from a3cnp_plugins.samplers.sketch.priors import ByLikeness, BySize, Prior
+from a3cnp_plugins.samplers.sketch.splits import Split, cut_as_believed, possible_splits
 
 _REVIEW_GROWTH = 1.3
-"""The noise, the prior and the groups are reviewed as the answers grow by this factor."""
-_REVIEW_STEPS = 10
-"""A review is spread over many questions, so many steps to each, so that no judge waits long."""
+"""The beliefs and the groups are reviewed as the answers grow by this factor."""
+_REVIEW_STEPS = 500
+"""A review is spread over questions, so many steps to each, so that no judge waits long. A step
+takes well under a millisecond."""
 _NEGLIGIBLE = 1e-3
 """A doubt whose chance is below this share of δ is not worth a question."""
 _PATIENCE, _PATIENCE_FOR_PROOF = 400, 20_000
 _GETTING_TO_KNOW = 100
 """No doubt is negligible before this many questions have shown how good the judges are."""
+_NOTICEABLE = 0.05
+"""An answer's weight on the board is renewed once it is this far out of date."""
 _WAITING = 1.0
 """What an item's or a group's urgency loses for each question that it has in flight."""
 _SLACK = 0.2
@@ -49,12 +53,15 @@ class Search:
         self._draws = random.Random(int(problem.rng("sketch").integers(2**63)))
         self._order = self._draws.sample(range(problem.item_count), problem.item_count)
         self._board = board = Board(self._order)
-        self._prior: Prior = (
-            BySize(board) if problem.candidates is None else ByLikeness(board, problem.candidates)
-        )
-        self._beliefs = Beliefs(board, self._prior, self._draws)
+        self._prior = PriorOdds(board, problem)
+        self._doubts = Doubts(board, self._prior, self._draws)
         self._futility = Futility(problem.item_count, view.warn)
-        self._noise = Noise()
+        self._view, self._belief = view, view.beliefs()
+        self._first_weights: dict[tuple[bool, int], float] = {}
+        """What a first answer on a pair weighs, by answer and judge."""
+        self._probes: list[Pair] = []
+        self._splits: dict[int, Split] = {}
+        self._pinned = {(min(pin[:2]), max(pin[:2])) for pin in problem.pins}
         # Unlike the view's, this evidence has none of a judge's repeats.
         self._evidence = Evidence(problem.item_count)
         self._weights = array("d")
@@ -64,8 +71,11 @@ class Search:
         self._proposals = self._questions = 0
         self._found_nothing_for: Allowed | None = None
         self._agenda = Agenda()
-        self._reviewing: Iterator[None] = self._revisit()
         self._reviewed_at = 0
+        for left, right, same in problem.pins:
+            board.add((left, right), Tie(PIN if same else -PIN, questions=1))
+            self._doubts.merge(board.group_of[left], board.group_of[right])
+        self._reviewing: Iterator[None] = self._review()
         self._go_on_reviewing(None)
 
     def propose(self, allowed: Allowed) -> Pair | None:
@@ -75,12 +85,12 @@ class Search:
         self._agenda.recall(self._proposals)
         if not self._go_on_reviewing(_REVIEW_STEPS) and self._review_is_due():
             self._reviewing = self._review()
-        return self._most_urgent(allowed) or self._last_resort(allowed)
+        return self._probe(allowed) or self._most_urgent(allowed) or self._last_resort(allowed)
 
     def observe(self, answer: Answer) -> None:
         board, pair = self._board, answer.pair
         together = board.group_of[pair[0]] == board.group_of[pair[1]]
-        weight = self._noise.weight(answer)
+        weight = self._weight(answer)
         self._evidence.add(pair, answer.same, answer.judge)
         self._weights.append(weight)
         self._futility.answered(answer, together)
@@ -93,16 +103,39 @@ class Search:
         self._futility.unanswered(pair)
         self._land(pair, 0.0)
 
+    def _weight(self, answer: Answer) -> float:
+        """As if it were the first on its pair. The next review allows for the others."""
+        key = answer.same, answer.judge
+        if key not in self._first_weights:
+            log = Log(*np.array([*answer.pair, *key], dtype=np.int64)[:, np.newaxis])
+            self._first_weights[key] = float(self._belief.weights(log)[0])
+        return self._first_weights[key]
+
+    def _probe(self, allowed: Allowed) -> Pair | None:
+        board = self._board
+        while self._probes and probes.is_due(self._questions):
+            left, right = pair = self._probes.pop()
+            group = board.group_of[right]
+            tie = board.links[board.group_of[left]].get(group)
+            if tie and not tie.questions and self._prior.possible([left], group) and allowed(pair):
+                self._launch(Subject(Kind.ITEM, left), 0.0, pair)
+                return pair
+        return None
+
     def _most_urgent(self, allowed: Allowed) -> Pair | None:
         def askable(pair: Pair) -> bool:
-            return self._futility.worth_asking(pair) and allowed(pair)
+            return self._futility.worth_asking(pair) and allowed(pair) and pair not in self._pinned
 
         agenda = self._agenda
         floor = self._least_log_chance if self._questions >= _GETTING_TO_KNOW else -math.inf
         while (subject := agenda.pop()) is not None:
-            ours = self._beliefs.items(subject)
+            if subject.kind is Kind.SPLIT:
+                if pair := self._across(subject, floor, askable):
+                    return pair
+                continue
+            ours = self._doubts.items(subject)
             pending = _WAITING * self._waiting[subject]
-            for doubt in self._beliefs.doubts(subject):
+            for doubt in self._doubts.doubts(subject):
                 if doubt.log_chance - pending < floor or doubt.tie.questions >= self._patience:
                     continue
                 urgency = doubt.urgency - pending
@@ -111,9 +144,23 @@ class Search:
                     break
                 if pair := choose_pair(self._board, ours, doubt.group, askable, self._draws):
                     agenda.put(subject, urgency)
-                    self._launch(subject, doubt, pair)
+                    self._launch(subject, doubt.urgency, pair)
                     return pair
                 agenda.remind(subject, self._proposals)
+        return None
+
+    def _across(self, subject: Subject, floor: float, askable: Allowed) -> Pair | None:
+        """A split's one question, if its turn has come. What follows is a doubt on its items."""
+        split = self._splits.get(subject.number)
+        if split is None or split.log_chance < floor:
+            return None
+        urgency = urgency_of(split.log_chance, split.pairs)
+        if urgency < self._agenda.top - _SLACK:
+            self._agenda.put(subject, urgency)
+        elif askable(split.pair):
+            del self._splits[subject.number]
+            self._launch(subject, urgency, split.pair)
+            return split.pair
         return None
 
     def _last_resort(self, allowed: Allowed) -> Pair | None:
@@ -130,13 +177,10 @@ class Search:
         self._found_nothing_for = None if pair else allowed
         return pair
 
-    def _launch(self, subject: Subject, doubt: Doubt, pair: Pair) -> None:
-        if not doubt.tie.questions:
-            sizes = len(self._beliefs.items(subject)), len(self._board.members[doubt.group])
-            self._prior.note(pair, doubt.tie, *sizes)
+    def _launch(self, subject: Subject, urgency: float, pair: Pair) -> None:
         self._board.add(pair, Tie(questions=1))
         self._questions += 1
-        self._in_flight.setdefault(pair, []).append((subject, doubt.urgency))
+        self._in_flight.setdefault(pair, []).append((subject, urgency))
         # One stranger's answer says little about the next, so those need not wait for each other.
         self._waiting[subject] += subject.kind is not Kind.STRANGERS
 
@@ -160,8 +204,8 @@ class Search:
         """Bring the groups into line with an answer that goes against them."""
         board = self._board
         for item in sorted(pair, key=self._group_size):
-            self._beliefs.place(item)
-        self._beliefs.merge(board.group_of[pair[0]], board.group_of[pair[1]])
+            self._doubts.place(item)
+        self._doubts.merge(board.group_of[pair[0]], board.group_of[pair[1]])
         for item in pair:
             self._agenda.put(Subject(Kind.ITEM, item))
             self._reconsider(board.group_of[item])
@@ -169,7 +213,7 @@ class Search:
     def _reconsider(self, group: int) -> None:
         if len(self._board.members[group]) > 1:
             self._agenda.put(Subject(Kind.GROUP, group))
-        if not self._prior.screened:
+        if not self._prior.blocked:
             self._agenda.put(Subject(Kind.STRANGERS, group))
 
     def _group_size(self, item: int) -> int:
@@ -183,28 +227,33 @@ class Search:
         return bool(list(islice(self._reviewing, steps)))
 
     def _review(self) -> Iterator[None]:
-        """Refit the prior and the noise, and bring the board into line with them."""
+        """Renew the beliefs, and bring the board into line with them."""
         self._reviewed_at = self._evidence.answers
-        labels, log = np.array(self._board.group_of), self._evidence.log
-        self._prior.refit(labels)
-        self._noise = Noise.against(labels, log)
-        changes = self._noise.weights(log) - np.array(self._weights)
-        for done, number in enumerate(np.flatnonzero(np.abs(changes) > 0.05).tolist()):
+        self._belief, log = self._view.beliefs(), self._evidence.log
+        self._first_weights.clear()
+        changes = self._belief.weights(log) - np.array(self._weights)
+        self._probes = probes.draw(self._view.problem.candidates, self._belief, self._draws)
+        cut_as_believed(self._board, self._belief)
+        self._splits = dict(enumerate(possible_splits(self._board, self._belief)))
+        for number in self._splits:
+            self._agenda.put(Subject(Kind.SPLIT, number))
+        yield from self._prior.adopt(self._belief)
+        for done, number in enumerate(np.flatnonzero(np.abs(changes) > _NOTICEABLE).tolist()):
             change = changes.item(number)
             self._weights[number] += change
             self._board.add((log.left.item(number), log.right.item(number)), Tie(change))
-            if not done % 10:
+            if not done % STEP:
                 yield
         yield from self._revisit()
 
     def _revisit(self) -> Iterator[None]:
         board = self._board
         for item in self._order:
-            self._beliefs.place(item)
+            self._doubts.place(item)
             self._agenda.put(Subject(Kind.ITEM, item))
             group = board.group_of[item]
             if board.members[group][0] == item:
                 for other in [other for other, tie in board.links[group].items() if tie.says_same]:
-                    self._beliefs.merge(board.group_of[item], other)
+                    self._doubts.merge(board.group_of[item], other)
                 self._reconsider(board.group_of[item])
             yield

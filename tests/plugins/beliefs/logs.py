@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from a3cnp import tables
 from a3cnp.model.items import Items
 from a3cnp.model.scores import score
 from a3cnp.roles import Evidence, Log, Partition, Problem
@@ -78,6 +79,46 @@ def screened_case(sizes, decoys, repeats, p, q, seed=0):
     rng = np.random.default_rng(seed)
     truth = shuffled(sizes, rng)
     return answered(truth, np.tile(screened_pairs(truth, decoys, rng), repeats), p, q, rng)
+
+
+def family_case(relatives, others, seed=0, shared_error=0.15):
+    """A family that is wrong together on some pairs, and other judges with 10% errors each."""
+    rng = np.random.default_rng(seed)
+    truth = shuffled([2] * 100 + [1] * 200, rng)
+    pairs = np.array(screened_pairs(truth, 2, rng))
+    count, judges = pairs.shape[1], relatives + others
+    shared = np.where(rng.random((count, 1)) < shared_error, 0.95, 0.03)
+    error = np.hstack([shared.repeat(relatives, 1), np.full((count, others), 0.1)]).ravel()
+    judge = np.tile(np.arange(judges), count)
+    return answered(truth, pairs.repeat(judges, axis=1), 1 - error, error, rng, judge)
+
+
+def persistent_case(sizes, pair_count, repeats, seed=0):
+    """Few pairs, each asked many times. A third of them fool four judges in five."""
+    rng = np.random.default_rng(seed)
+    pairs = np.unique(np.sort(random_pairs(sum(sizes), pair_count, rng), axis=0), axis=1)
+    error = np.where(rng.random(pairs.shape[1]) < 1 / 3, 0.8, 0.1).repeat(repeats)
+    judge = np.tile(np.arange(repeats), pairs.shape[1])
+    truth = shuffled(sizes, rng)
+    return answered(truth, pairs.repeat(repeats, axis=1), 1 - error, error, rng, judge)
+
+
+def public_case(folder):
+    """A public log. Items that only its truth has are left out."""
+    table, truth = (
+        tables.read_answers(folder / "answers.csv"),
+        tables.read_truth(folder / "truth.csv"),
+    )
+    labels = Partition([truth[item] for item in table.items.ids]).labels
+    return Case(labels, Log(*(np.asarray(column, dtype=np.int64) for column in table.log)))
+
+
+def most_repeated(case, least):
+    """The answers on the pairs that have at least so many, and those pairs' items."""
+    evidence = case.evidence
+    log = case.only(evidence.asked[evidence.slots] >= least).log
+    items, ends = np.unique([log.left, log.right], return_inverse=True)
+    return Case(case.truth[items], Log(*ends.reshape(2, -1), log.same, log.judge))
 
 
 def majority_vote(evidence):

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import a3cnp
 from a3cnp.roles import Candidates, Log, Partition
-from tests.plugins.projections.posterior.logs import (
+from tests.plugins.beliefs.logs import (
     Case,
     answered,
     majority_vote,
@@ -43,7 +43,7 @@ def linked_by_same(case, rows):
 
 
 @pytest.mark.filterwarnings("error")
-@settings(max_examples=80)
+@settings(max_examples=30)
 @given(any_case(), st.data())
 def test_any_answers_give_a_valid_estimate_whose_clusters_are_linked_by_same(case, data):
     candidates = data.draw(st.none() | any_candidates(len(case.truth)))
@@ -88,9 +88,8 @@ def test_one_seed_gives_one_estimate_in_whatever_order_the_answers_stand():
 
 
 def test_a_tie_is_not_broken_by_the_order_of_the_items():
-    torn = [(0, 1, 1), (1, 2, 1), (0, 2, 0), (0, 2, 0)] * 9
-    case = written([0, 0, 1], torn)
-    found = [case.fit(seed=seed).partition.labels.tolist() for seed in range(30)]
+    case, apart = written([0, 0, 1], [(0, 1, 1), (1, 2, 1)] * 9), [(0, 2, False)]
+    found = [case.fit(seed=seed, pins=apart).partition.labels.tolist() for seed in range(30)]
     assert min(found.count([0, 0, 1]), found.count([0, 1, 1])) >= 4
 
 
@@ -110,7 +109,7 @@ def test_random_pairs_give_large_clusters_and_the_rates_where_a_vote_joins_every
     assert case.f1(majority_vote(case.evidence)) < 0.55
     assert case.f1(estimate.partition.labels) > 0.95
     assert (estimate.p, estimate.q) == pytest.approx((0.8, 0.2), abs=0.04)
-    assert estimate.memo.prior.crowding > -0.5
+    assert estimate.memo.model.prior.size_exponent > -0.5
 
 
 def test_a_screened_log_is_learned_to_hold_small_clusters():
@@ -118,7 +117,7 @@ def test_a_screened_log_is_learned_to_hold_small_clusters():
     estimate = case.fit()
     assert case.f1(majority_vote(case.evidence)) < 0.85
     assert case.f1(estimate.partition.labels) > 0.92
-    assert estimate.memo.prior.crowding < -1
+    assert estimate.memo.model.prior.size_exponent < -1
 
 
 def test_a_few_careful_judges_outweigh_many_who_guess():

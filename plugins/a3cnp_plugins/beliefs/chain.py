@@ -1,0 +1,171 @@
+"""Draws partitions from the posterior, while the judges and the prior are fitted to the draws.
+
+This is Gibbs sampling with stochastic expectation-maximisation. A model that is fitted to the best
+partition takes that partition's agreement with the answers for the judges' skill. One that is
+fitted to draws is far less prone to that. Items move only along pairs with an answer: with
+unasked candidates among its options, the prior would learn from moves of its own.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from a3cnp.roles import Floats, Ints
+from a3cnp_plugins.beliefs.judges import Judges
+from a3cnp_plugins.beliefs.moves import alone, choose, move, totals
+from a3cnp_plugins.beliefs.pairs import Pairs, symmetric
+from a3cnp_plugins.beliefs.prior import LEAST_ODDS, Prior, chances
+from a3cnp_plugins.beliefs.search import between_clusters, climb, merge, merge_by
+
+_SWEEPS = 4
+"""The Gibbs sweeps in one round. A sweep lets only one item into or out of a small cluster."""
+_NEWTON_STEPS = 6
+"""Enough to reach the best prior for given weights from anywhere near."""
+_SETTLED = 0.05
+"""`calibrate` ends when no pair's weight moves by more than this."""
+
+
+class Model(NamedTuple):
+    judges: Judges = Judges()
+    prior: Prior = Prior()
+
+
+class Unasked(NamedTuple):
+    """The candidates between the chain's items that have no answer."""
+
+    left: Ints
+    right: Ints
+    features: Floats
+
+
+class Chain:
+    def __init__(
+        self,
+        pairs: Pairs,
+        features: Floats,
+        model: Model,
+        rng: np.random.Generator,
+        unasked: Unasked | None = None,
+    ) -> None:
+        self.pairs = pairs
+        self._features = features
+        self._rng = rng
+        self._unasked = unasked
+        self._adopt(model, model.judges.weights(pairs))
+
+    def run(
+        self, start: Ints | None, settling: int, drawing: int, *, lone: bool = False
+    ) -> Iterator[Ints]:
+        """Climb, settle for some rounds, and then yield a partition for each further round.
+
+        The first merges are made before the judges are known. A `lone` run has no others to
+        outvote those, so it takes them apart again on the way. So does one that has learned by then
+        what the candidates' scores are worth.
+        """
+        pairs, rng = self.pairs, self._rng
+        labels = np.arange(pairs.item_count) if start is None else self._rebuilt(start)
+        labels = climb(pairs.graph(self._pulls), labels, rng, self.model.prior.merge_penalty)
+        if self._unasked is not None:
+            labels = self._merged(labels)
+        for turn in range(settling + drawing):
+            if turn < settling:
+                self._refit(pairs.inside(labels).astype(np.float64), labels)
+                if (lone or self._unasked is not None) and turn == settling * 2 // 3:
+                    labels = self._rebuilt(labels)
+                labels = self._merged(labels)
+            for _ in range(_SWEEPS):
+                labels = self._sweep(labels)
+            if turn >= settling:
+                yield labels
+
+    def calibrate(self, labels: Ints, most_steps: int) -> Model:
+        """Fit the model around one partition, without draws.
+
+        Each item's place is left open while all others are held still, so an answer that nothing
+        checks does not count as a right one.
+        """
+        for _ in range(most_steps):
+            before = self._weights
+            self._refit(self._chance_same(labels), labels, _NEWTON_STEPS)
+            if np.abs(self._weights - before).max() < _SETTLED:
+                break
+        return self.model
+
+    def _chance_same(self, labels: Ints) -> Floats:
+        """For each pair, as seen from the item that is likelier to be in the wrong place."""
+        pairs, count = self.pairs, len(labels)
+        options, log_odds = self._options(labels)
+        keys = options.row.astype(np.int64) * count + options.col
+        order = np.argsort(keys)
+        chance = chances(log_odds, options.row, count)[order]
+        forth, back = (
+            chance[np.searchsorted(keys[order], one * count + labels[other])]
+            for one, other in ((pairs.left, pairs.right), (pairs.right, pairs.left))
+        )
+        return np.where(pairs.inside(labels), np.minimum(forth, back), np.maximum(forth, back))
+
+    def _refit(self, chance_same: Floats, labels: Ints, steps: int = 2) -> None:
+        pairs, features, prior = self.pairs, self._features, self.model.prior
+        judges = self.model.judges.refit(pairs, chance_same)
+        weights, blocked = judges.weights(pairs), self._unasked is not None
+        if blocked:
+            free = pairs.pinned == 0
+            prior = prior.refit_to_pairs(features[:, free], chance_same[free], steps)
+        prior = prior.refit(
+            pairs, features, weights, labels, self._rng, steps, slopes_too=not blocked
+        )
+        self._adopt(Model(judges, prior), weights)
+
+    def _sweep(self, labels: Ints) -> Ints:
+        """Let every item draw its cluster given the others', by the Gumbel trick."""
+        options, log_odds = self._options(labels)
+        luck = -np.log(self._rng.standard_exponential(len(labels) + len(log_odds)))
+        bar, scores = luck[: len(labels)], log_odds + luck[len(labels) :]
+        return move(labels, choose(options, scores, bar, alone(labels)), self._rng)
+
+    def _options(self, labels: Ints) -> tuple[sparse.coo_array, Floats]:
+        """The clusters that each item has pairs with, and its log-odds for each against none."""
+        sums = totals(self._graph, labels)
+        others = np.bincount(labels)[sums.col] - (sums.col == labels[sums.row])
+        by_size = self.model.prior.size_exponent * np.log(others)
+        return sums, sums.data.real + np.log(sums.data.imag) + by_size
+
+    def _merged(self, labels: Ints) -> Ints:
+        """Merge clusters that are likelier one than two.
+
+        Where an answer of "same" links two clusters, all the candidates between them count. Many
+        show that a lone "different" is a slip, and that the cluster is not to be cut for it.
+        """
+        pairs, prior, unasked = self.pairs, self.model.prior, self._unasked
+        if unasked is None:
+            return merge(pairs.graph(self._pulls), labels, self._rng, prior.merge_penalty)
+        odds = pairs.graph(prior.pair_odds(self._features)) + symmetric(
+            pairs.item_count, unasked.left, unasked.right, prior.pair_odds(unasked.features)
+        )
+        answers = pairs.graph(self._weights + 1j * pairs.called_same)
+        while True:
+            between, sizes = between_clusters(answers, labels).tocoo(), np.bincount(labels)
+            if not between.nnz:
+                return labels
+            summed = between_clusters(odds, labels)[between.row, between.col] + LEAST_ODDS
+            before_answers = prior.group_log_odds(
+                summed, sizes[between.row], sizes[between.col], blocked=True
+            )
+            gains = (between.data.real + before_answers) * (between.data.imag > 0)
+            before, labels = labels, merge_by(between, gains, labels, self._rng)
+            if labels is before:
+                return labels
+
+    def _rebuilt(self, labels: Ints) -> Ints:
+        """Each cluster built anew from its items, since no single move would split it."""
+        within = self.pairs.graph(self._pulls * self.pairs.inside(labels)).copy()
+        within.eliminate_zeros()
+        return climb(within, np.arange(len(labels)), self._rng, self.model.prior.merge_penalty)
+
+    def _adopt(self, model: Model, weights: Floats) -> None:
+        self.model, self._weights = model, weights
+        self._pulls = model.prior.discounted(weights, self._features)
+        # As the parts of one complex number, weights and odds are summed in one product.
+        self._graph = self.pairs.graph(weights + 1j * model.prior.pair_odds(self._features))

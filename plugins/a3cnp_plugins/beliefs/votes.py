@@ -1,0 +1,47 @@
+"""Keeps a fit close to the majorities on pairs where the judges' errors persist.
+
+The model tells careful judges from careless ones by how they agree. Where judges share their
+mistakes, agreement no longer proves care: repeats show what a pair looks like to them, and only
+other pairs can show that it deceives. The fitted rates can then shift the line between same and
+different with nothing to check them. So on a pair with enough answers for a vote, the plain
+majority has the last word unless other pairs outvote it.
+"""
+
+import numpy as np
+
+from a3cnp.roles import Ints
+from a3cnp_plugins.beliefs.judges import PINNED
+from a3cnp_plugins.beliefs.pairs import Flags, Pairs
+from a3cnp_plugins.beliefs.search import local_search
+
+_QUORUM = 3
+"""The fewest answers that can outvote one."""
+_LEAST_PAIRS = 2
+"""It takes one pair for each item to link them all, and as many again to check each link."""
+_LEAST_AGREEMENT = 0.6
+"""Draws whose F1 against each other is below this differ on about as many pairs as they share."""
+
+
+def heed_votes(
+    pairs: Pairs, labels: Ints, agreement: float, blocked: bool, rng: np.random.Generator
+) -> Ints:
+    """`labels`, mended. `agreement` is the F1 between the draws that they came from."""
+    voted = (pairs.answers >= _QUORUM) & (pairs.pinned == 0)
+    won: Flags = np.where(pairs.pinned, pairs.pinned > 0, 2 * pairs.yes > pairs.answers)
+    mostly_voted = 2 * pairs.answers[voted].sum() > pairs.answers.sum()
+    unchecked = not blocked and len(pairs) < _LEAST_PAIRS * pairs.item_count
+    if mostly_voted and (unchecked or agreement < _LEAST_AGREEMENT) and not pairs.pinned.any():
+        # The fit has found no clustering that it could set against the votes.
+        return pairs.components(won)
+    labels = pairs.components(pairs.inside(labels) & np.where(voted, won, pairs.called_same))
+    if blocked:
+        # Clusters are known to be small, which is a check on every vote that would enlarge one.
+        return labels
+    # A vote for "same" has a little more than one against, so that it takes two to outvote it.
+    weights = np.where(won, 1.5 * voted, -1.0) + PINNED * pairs.pinned.astype(np.float64)
+    between = ~pairs.inside(labels)
+    ends = labels[pairs.left[between]], labels[pairs.right[between]]
+    count = int(labels.max()) + 1
+    keys, which = np.unique(np.minimum(*ends) * count + np.maximum(*ends), return_inverse=True)
+    totals = np.bincount(which, weights[between], len(keys)).astype(np.float64)
+    return local_search(count, keys // count, keys % count, totals, rng)[labels]

@@ -1,1 +1,0 @@
-"""What the `sketch` sampler and the `confidence` rule both learn from a working partition."""
