@@ -1,0 +1,76 @@
+"""F1 against the number of answers, with a language model's recorded answers as the only judge.
+
+A3CNP_DATA names the folder of public logs. The candidates are the pairs that a log holds. Asking
+about every candidate joins the pairs that the model called the same, and all that follows from
+them. Of the judges who answered every pair, each model is taken once.
+"""
+
+import os
+import statistics
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from sklearn.metrics.cluster import pair_confusion_matrix
+
+import a3cnp
+from a3cnp import tables
+from tests.plugins.oracles.trees import read_table, write_table
+
+LOGS = ["llm-abt-buy", "llm-amazon-google"]
+JUDGES = [
+    "gpt-3.5-turbo+batch8",
+    "llama3.1-70b-ft+complex-force",
+    "llama3.1-70b-ft-explained+complex-force",
+    "llama3.1-8b-ft+complex-force",
+]
+BUDGETS = [50, 200, 500, 1000]
+SEEDS = 3
+
+
+def f1(truth, labels):
+    (_, false), (missed, found) = pair_confusion_matrix(truth, labels)
+    return 2 * found / (2 * found + false + missed)
+
+
+def every_candidate(rows, truth):
+    position = {item: at for at, item in enumerate(truth)}
+    same = [(position[row["left"]], position[row["right"]]) for row in rows if row["answer"] == "1"]
+    graph = coo_array((np.ones(len(same)), np.transpose(same)), shape=(len(truth),) * 2)
+    return f1([*truth.values()], connected_components(graph)[1])
+
+
+def learned(log, rows, truth, budget, seed):
+    with tempfile.TemporaryDirectory() as folder:
+        file = write_table(Path(folder) / "log.csv", [[*rows[0]], *(row.values() for row in rows)])
+        result = a3cnp.run(
+            {
+                "items": {"file": log / "records.csv"},
+                "strategy": "active-learning",
+                "oracle": {"name": "recorded", "file": file},
+                "budget": budget,
+                "seed": seed,
+            }
+        )
+    label = {item: at for at, cluster in enumerate(result.clusters) for item in cluster}
+    return f1([*truth.values()], [label[item] for item in truth]), result.answers
+
+
+def main():
+    for name in LOGS:
+        log = Path(os.environ["A3CNP_DATA"]) / "logs" / name
+        truth, answers = tables.read_truth(log / "truth.csv"), read_table(log / "answers.csv")
+        for judge in JUDGES:
+            rows, cells = [row for row in answers if row["worker"] == judge], []
+            for budget in BUDGETS:
+                runs = [learned(log, rows, truth, budget, seed) for seed in range(SEEDS)]
+                score, used = map(statistics.fmean, zip(*runs, strict=True))
+                cells.append(f"{score:.3f}" + (f" ({used:.0f})" if used < budget else ""))
+            cells.append(f"{every_candidate(rows, truth):.3f} ({len(rows):,})")
+            print("|", " | ".join([name, judge, *cells]), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()
