@@ -10,12 +10,12 @@ each other judge the first later entry on its pair that is in no batch and belon
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from a3cnp import InputError, Question
 from a3cnp.roles import Entry, Pair
-from a3cnp_plugins.oracles.batch.returns import NAMELESS, WORDS, Returned, Returns, identity
+from a3cnp_plugins.oracles.batch.returns import NAMELESS, WORDS, Returned, Returns, identity, named
 
 
 class Change(NamedTuple):
@@ -120,7 +120,3 @@ def _require_names(returns: Returns, entries: dict[int, Entry]) -> None:
                 f"{answers[NAMELESS].place}: several people have judged this pair, and this answer "
                 'has no name. Write it in the column "judge", so that nobody counts twice.'
             )
-
-
-def named(judges: Iterable[str]) -> set[str]:
-    return {*judges} - {NAMELESS}

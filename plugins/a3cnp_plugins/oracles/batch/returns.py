@@ -5,7 +5,7 @@ later, so the user is asked to settle it.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
@@ -38,6 +38,10 @@ Returns: TypeAlias = dict[int, dict[str, Returned]]
 def identity(judge: str | None) -> str:
     """One spelling for the many of a name: "Ann Lee" is "ann  lee"."""
     return " ".join((judge or NAMELESS).casefold().split())
+
+
+def named(judges: Iterable[str]) -> set[str]:
+    return {*judges} - {NAMELESS}
 
 
 def read_returns(

@@ -7,14 +7,14 @@ A question that comes back empty stays open, and heads the next batch. To give i
 judge's choice of rows decide what a stopping rule sees. It counts wherever it is answered.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
 
 from a3cnp import InputError, Question, Status
 from a3cnp.roles import Desk, Items, Pair
-from a3cnp_plugins.oracles.batch.changes import Changes, compare, named
+from a3cnp_plugins.oracles.batch.changes import Changes, compare
+from a3cnp_plugins.oracles.batch.choosing import is_team, take_for_judges, take_for_newcomers
 from a3cnp_plugins.oracles.batch.matching import Asked, Matcher
 from a3cnp_plugins.oracles.batch.options import Options
 from a3cnp_plugins.oracles.batch.returns import NAMELESS, WORDS, identity, read_returns
@@ -24,6 +24,8 @@ from a3cnp_plugins.oracles.shown import MODELS
 _BATCH = "batch rows "
 """With a batch's name, the key under which the journal keeps its rows."""
 _JUDGES = "batch judges"
+_FUNCTION = "function"
+"""The name of a judge that is a Python function. People may get the pairs that programs had."""
 
 
 async def serve(options: Options, items: Items, seed: int, desk: Desk) -> None:
@@ -50,15 +52,16 @@ class _Round:
         }
         self._judges: dict[str, str] = dict(saved.get(_JUDGES, {}))
         """Each judge's name by their identity. The first spelling stands."""
-        self._models = set(saved.get(MODELS, ()))
+        programs = {*saved.get(MODELS, ()), _FUNCTION}
         self._history = {entry.question.number: entry for entry in desk.history()}
         self._open = {it: e.question for it, e in self._history.items() if e.state == "open"}
         self._answered = {
             number: (entry.question.pair, entry.judge or NAMELESS)
             for number, entry in self._history.items()
-            if entry.state in WORDS.values() and entry.judge not in self._models
+            if entry.state in WORDS.values() and entry.judge not in programs
         }
         self._further: list[tuple[Pair, str]] = []
+        self._met_someone = False
 
     def read(self) -> Changes:
         matcher = Matcher(self._batches)
@@ -131,14 +134,15 @@ class _Round:
         return name
 
     async def _next_questions(self) -> list[Question]:
-        questions = [*self._open.values()][: self._options.size]
-        judge, avoid = _next_judge([*self._answered.values(), *self._further])
-        avoid |= {question.pair for question in self._open.values()}
-        while len(questions) < self._options.size:
-            if (question := await self._desk.take(judge, avoid=avoid)) is None:
-                break
-            questions.append(question)
-            avoid.add(question.pair)
+        """The open questions, and new ones up to the batch's size."""
+        size, answered = self._options.size, [*self._answered.values(), *self._further]
+        questions = [*self._open.values()][:size]
+        out = {question.pair for question in self._open.values()}
+        questions += await take_for_judges(self._desk, size - len(questions), answered, out)
+        if not questions and self._met_someone and is_team(answered):
+            questions = await take_for_newcomers(self._desk, size)
+            if questions:
+                self._desk.announce("All judges so far have had these pairs. Ask someone new.")
         return questions
 
     def _free_name(self) -> str:
@@ -147,30 +151,15 @@ class _Round:
         return next(name for name in names if not any(self._folder.glob(f"{name}.*")))
 
     async def _meet(self, judges: Iterable[str]) -> None:
-        spellings: Mapping[str, str] = {identity(name): name for _, name in self._answered.values()}
+        spellings = {identity(name): name for _, name in self._answered.values()}
         new = {identity(it): it for it in sorted(judges) if identity(it) not in self._judges}
         if new:
+            self._met_someone = True
             self._judges |= {key: spellings.get(key, name) for key, name in new.items()}
             await self._desk.save(_JUDGES, self._judges)
 
     def _name(self, judge: str) -> str:
         return self._judges[identity(judge)]
-
-
-def _next_judge(answered: Sequence[tuple[Pair, str]]) -> tuple[str | None, set[Pair]]:
-    """Whom to take questions for, and the pairs that nobody is left to answer.
-
-    While there is one judge, the batch is theirs, and the session gives them a pair again only for
-    a second look. Among several, anyone may get it, so it may hold any pair that one has not had.
-    """
-    people = named(judge for _, judge in answered)
-    if len(people) <= 1:
-        lone = min(people, default=NAMELESS)
-        return lone, {pair for pair, judge in answered if judge != lone}
-    had: dict[Pair, set[str]] = defaultdict(set)
-    for pair, judge in answered:
-        had[pair].add(judge)
-    return None, {pair for pair, judges in had.items() if len(judges) >= len(people)}
 
 
 def _waiting(path: Path, questions: int, again: int) -> str:

@@ -49,6 +49,15 @@ def test_a_crowd_earns_a_certificate(tmp_path):
     assert (result.status, len(result.clusters)) == ("certified", 4)
 
 
+def test_a_team_that_has_had_every_pair_is_offered_them_once_more_for_newcomers(tmp_path, capsys):
+    project = Project(tmp_path, ROWS[:2], top={"strategy": "certified"})
+    for name in ("001.csv", "002.csv"):
+        assert project.run().status == "waiting"
+        project.save(name, filled(project.batch(), "ann") + filled(project.batch(), "bob"))
+    assert "Ask someone new" in capsys.readouterr().err
+    assert project.run().status == "exhausted"
+
+
 def test_a_lost_batch_is_written_again_and_no_file_is_overwritten(tmp_path):
     project = Project(tmp_path)
     project.run()

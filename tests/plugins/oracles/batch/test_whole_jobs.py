@@ -1,5 +1,6 @@
 """Batches with the learner, the audit, pins and other oracles."""
 
+import itertools
 import random
 import shutil
 from pathlib import Path
@@ -92,11 +93,16 @@ def test_a_lone_auditor_gets_a_second_look_at_a_slip_and_at_nothing_else(tmp_pat
     assert {it for it in pairs if pairs.count(it) > 1} == {pairs[0]}
 
 
-@pytest.mark.parametrize("judges", [["ann"], ["ann", "bob"]])
+@pytest.mark.parametrize(
+    "judges", [[["ann"]], [["ann", "bob"]], [["ann"], ["bob"]], [[""], ["ann"], ["ann"]]]
+)
 def test_an_audit_by_batches_refutes_a_wrong_merge(judges, tmp_path):
+    turns = itertools.cycle(judges)
     merged = as_table(tmp_path, [CLUSTERS[0] + CLUSTERS[1], *CLUSTERS[2:]])
     result = audited(
-        Project(tmp_path), merged, lambda rows: [it for name in judges for it in filled(rows, name)]
+        Project(tmp_path),
+        merged,
+        lambda rows: [it for name in next(turns) for it in filled(rows, name)],
     )
     assert result["status"] == "refuted"
     assert result["audit"]["errors"]
