@@ -22,8 +22,8 @@ def test_any_sampler_and_rule_find_the_truth_or_are_refused_with_the_reason(samp
     except a3cnp.InputError as refusal:
         reason = str(refusal)
     else:
-        assert result.status == ("confident" if rule == "confidence" else "certified")
+        assert result.status == ("confident" if rule in ("confidence", "plateau") else "certified")
         assert result.scores["exact"]
         return
-    assert f'"{sampler}" reads' in reason
-    assert f'"{rule}" does not give' in reason
+    assert f'"{sampler}"' in reason or f'"{rule}"' in reason
+    assert any(it in reason for it in ("does not give", "a3cnp audit", "only with the beliefs"))

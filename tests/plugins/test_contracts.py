@@ -6,9 +6,12 @@ from a3cnp.discovery.registry import HOOKS, Registry
 from a3cnp.testing import checks
 
 REGISTRY = Registry()
-NEEDS_PEOPLE = {("panel", "answers_questions")}
+NEEDS_PEOPLE = {("panel", "answers_questions"), ("batch", "answers_questions")}
+CHECKED_ELSEWHERE = {"llm", "audit", "embedding"}
+"""These need a server, a clustering or a model, which their own tests have."""
 ORACLE_OPTIONS = {
     "bernoulli": {"sizes": [2, 2], "p": 0.7, "q": 0.3},
+    "batch": {},
     "recorded": {"file": "answers.csv"},
     "panel": {"port": 0, "linger_seconds": 0},
 }
@@ -18,7 +21,7 @@ CASES = [
     for role in HOOKS
     if role != "preset"
     for name in REGISTRY.names(role)
-    if REGISTRY.find(role, name).package == "a3cnp"
+    if REGISTRY.find(role, name).package == "a3cnp" and name not in CHECKED_ELSEWHERE
     for check in checks(role, name)
     if (name, check) not in NEEDS_PEOPLE
     # Without a guarantee, this check would take its time and then skip.

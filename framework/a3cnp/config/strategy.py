@@ -59,7 +59,7 @@ class Strategy:
     """None in a replay, which asks nothing."""
     allocator: Chosen[roles.Allocator] | None = None
     threshold: Chosen[roles.Threshold] | None = None
-    beliefs: Chosen[roles.Beliefs] | None = None
+    beliefs: Chosen[roles.Beliefs]
     check_every: float
 
     @property
@@ -126,10 +126,7 @@ def resolve(
 
     chosen = {role: pick(role) for role in _LEADING if asks or role != "sampler"}
     uses = {role: name for it in chosen.values() for role, name in it.trait("uses", {}).items()}
-    if "beliefs" in uses:
-        chosen["beliefs"] = pick("beliefs", uses["beliefs"])
-    elif written.beliefs or preset.beliefs or DEFAULT_BELIEFS in registry.names("beliefs"):
-        chosen["beliefs"] = pick("beliefs", DEFAULT_BELIEFS)
+    chosen["beliefs"] = pick("beliefs", uses.get("beliefs", DEFAULT_BELIEFS))
     for role in _SUPPORTING:
         if role in uses:
             chosen[role] = pick(role, uses[role])

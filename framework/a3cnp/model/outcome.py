@@ -8,7 +8,7 @@ import numpy as np
 
 from a3cnp.model.arrays import Floats, Ints
 from a3cnp.model.evidence import Evidence
-from a3cnp.model.items import Items
+from a3cnp.model.items import Candidates, Items
 from a3cnp.model.partition import Partition
 from a3cnp.model.result import Placement, Progress, Result, placed
 
@@ -38,6 +38,8 @@ class Outcome:
     pins: Sequence[tuple[int, int, bool]] = ()
     moves: Sequence[tuple[int, int, int]] = ()
     """How the clustering moved: the answers, the clusters, and the items whose cluster changed."""
+    candidates: Candidates | None = None
+    """The look-alike pairs, which show what an item without answers may be confused with."""
     importance: Mapping[str, float] | None = None
     """What the model relies on, as in `Estimate`."""
 

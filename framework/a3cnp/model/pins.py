@@ -62,7 +62,8 @@ def respect(partition: Partition, pins: Sequence[Pin], confidence: Floats) -> Pa
         return sum(labels[rival] == cluster for rival in rivals[root])
 
     for root, items in members.items():
-        held = Counter(labels[items].tolist())
+        if len(items) == 1 or len(held := Counter(labels[items].tolist())) == 1:
+            continue
         surest = {
             int(labels[item]): confidence[item] for item in sorted(items, key=confidence.item)
         }
@@ -73,7 +74,9 @@ def respect(partition: Partition, pins: Sequence[Pin], confidence: Floats) -> Pa
     def urgency(root: int) -> tuple[int, int, float]:
         return -conflicts(root, labels[root]), len(members[root]), confidence[root]
 
-    for new, root in enumerate(sorted(members, key=urgency), start=len(sizes)):
+    ends = ((left, right) for left, right, same in pins if not same)
+    torn = {component[it] for pair in ends if labels[pair[0]] == labels[pair[1]] for it in pair}
+    for new, root in enumerate(sorted(sorted(torn), key=urgency), start=len(sizes)):
         if conflicts(root, labels[root]):
             labels[members[root]] = new
     return Partition(labels)

@@ -42,12 +42,15 @@ class Access:
     def allowed(self, judge: int) -> Allowed:
         def allowed(pair: Pair) -> bool:
             if (key := self._key(pair, judge)) in self._answers_by_judge and (
-                self._second_look is None or key in self._asked_twice or not self._second_look(pair)
+                key in self._asked_twice or not self.second_look_is_due(pair)
             ):
                 return False
             return self.is_open(pair)
 
         return allowed
+
+    def second_look_is_due(self, pair: Pair) -> bool:
+        return self._second_look is not None and self._second_look(pair)
 
     def is_open(self, pair: Pair) -> bool:
         if pair in self._closed or (self._unusable and not self._unusable.isdisjoint(pair)):

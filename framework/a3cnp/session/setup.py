@@ -80,7 +80,7 @@ class Setup:
             candidates=self.candidates,
             judges=max(stock.values(), default=0) if isinstance(stock, Mapping) else stock,
             similarity=self.similarity,
-            beliefs=self.strategy.beliefs.plugin if self.strategy.beliefs else None,
+            beliefs=self.strategy.beliefs.plugin,
             sources=self.sources,
             pins=self.pins,
             clustering=self.clustering,

@@ -14,7 +14,6 @@ from a3cnp.model.evidence import Evidence, Log
 from a3cnp.model.outcome import Outcome, revised
 from a3cnp.model.partition import Estimate, Partition
 from a3cnp.model.pins import pinned_confidence, respect
-from a3cnp.model.placement import placement_confidence
 from a3cnp.model.result import Progress, Result, Status
 from a3cnp.model.scores import score
 from a3cnp.roles import Verdict
@@ -25,6 +24,10 @@ from a3cnp.session.setup import Setup
 
 _MUCH_DROPPED = 0.1
 """Fewer dropped questions than this share are the usual hesitation, and need no warning."""
+_A_FLOOR = (
+    "The judges often make the same mistakes, which the answers cannot show. So more items are "
+    "likely to be misplaced than the confidences say: take that figure as a floor."
+)
 _LEAST_ALIKE = 5
 """Fewer answers than this may well be all alike by chance."""
 
@@ -95,6 +98,9 @@ class Snapshot:
             # That the clustering is unsettled is no news while answers are still to come.
             said = []
         warnings = [*objections, *self.warnings, *said, *setup.notes, *self._suspicions()]
+        notes = self.verdict.notes or verdicts[0].notes
+        if estimate and not (notes or guarantee) and _errors_persist(estimate):
+            notes = (_A_FLOOR,)
         result = Result(
             status=status,
             clusters=[],
@@ -108,7 +114,7 @@ class Snapshot:
             scores=None if setup.truth is None else score(partition, items, setup.truth),
             dropped=self.dropped,
             audit=self._audit(),
-            notes=[*self.notes, *(self.verdict.notes or verdicts[0].notes)],
+            notes=[*self.notes, *notes],
         )
         by_model = setup.strategy.projection.trait("places_by_model")
         outcome = Outcome(
@@ -121,6 +127,7 @@ class Snapshot:
             self.trace,
             basis=basis(self.log, partition, setup.pins) if by_model else None,
             pins=setup.pins,
+            candidates=setup.candidates,
             moves=self.moves,
             importance=estimate.importance if estimate else None,
         )
@@ -137,8 +144,6 @@ class Snapshot:
         setup, chosen = self.setup, self.setup.strategy.beliefs
         if len(setup.items) < 2:
             return np.ones(len(setup.items))
-        if chosen is None:
-            return placement_confidence(self.log, partition, setup.candidates is not None)
         belief = chosen.plugin(self.evidence, setup.problem, None)
         with_methods(belief, "beliefs", chosen, "__call__", "confidence")
         return checked_confidence(belief.confidence(partition), chosen, len(setup.items))
@@ -177,6 +182,12 @@ class Snapshot:
             if unknown:
                 found.append(f"The scores leave out items that the truth lacks: {some(unknown)}.")
         return found
+
+
+def _errors_persist(estimate: Estimate) -> bool:
+    """As the beliefs behind an estimate see it, if its projection has passed them on."""
+    persist = getattr(estimate.memo, "errors_persist", None)
+    return bool(persist and persist(estimate.partition))
 
 
 def _finite(value: float | None) -> float | None:

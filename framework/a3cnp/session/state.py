@@ -21,7 +21,6 @@ from a3cnp.model.questions import UNNAMED, Answer, Pair, Question, make
 from a3cnp.model.result import Progress, Status
 from a3cnp.model.transcript import Fate, Row, Transcript
 from a3cnp.roles import Allowed, Sampling
-from a3cnp.session import stall
 from a3cnp.session.access import Access
 from a3cnp.session.certificate import export_caveats
 from a3cnp.session.contracts import blame, with_methods
@@ -29,6 +28,7 @@ from a3cnp.session.reader import Reader
 from a3cnp.session.setup import Setup
 from a3cnp.session.snapshot import Snapshot
 from a3cnp.session.views import SamplerView
+from a3cnp.theory import tosses_coins
 
 _MOST_MISSES = 500
 """So many questions in a row without a fresh answer end the session."""
@@ -244,10 +244,10 @@ class State:
                 "unsure, or had answered those pairs before."
             )
         if self.answers >= self._next_coin_check:
-            if stall.tosses_coins(self._view.evidence):
+            if tosses_coins(self._view.evidence.asked, self._view.evidence.yes):
                 return self._run_dry(
-                    f"The answers look like coin tosses: right at most {0.5 + stall.EDGE:.0%} of "
-                    "the time, so no pair can be settled. Set a budget to carry on all the same."
+                    "The answers look like coin tosses: hardly ever more right than "
+                    "wrong, so no pair can be settled. Set a budget to carry on all the same."
                 )
             self._next_coin_check = self.answers * 5 // 4
         allowed: Allowed = self._access.is_open
@@ -255,7 +255,7 @@ class State:
             self._view.judge = self.transcript.judge_number(judge)
             allowed = self._access.allowed(self._view.judge)
         if avoid:
-            allowed = partial(_avoiding, avoid, allowed)
+            allowed = partial(self._avoiding, avoid, allowed)
         pair = self._sampling.propose(allowed)
         self._view.judge = UNNAMED
         if pair is None:
@@ -270,6 +270,11 @@ class State:
         assert self.setup.strategy.sampler is not None
         fault = f"returned {pair}, which is not an allowed pair: a tuple, the smaller item first"
         raise PluginError(blame("sampler", self.setup.strategy.sampler, "propose", fault))
+
+    def _avoiding(self, avoid: Container[Pair], allowed: Allowed, pair: Pair) -> bool:
+        # An audit's tied vote could never end without its second look.
+        is_due = self.setup.clustering is not None and self._access.second_look_is_due(pair)
+        return (is_due or pair not in avoid) and allowed(pair)
 
     def _nobody_could_help(self, sampling: Sampling) -> bool:
         """Whether a new judge would get no question either. Idle judges keep asking: look once."""
@@ -295,7 +300,3 @@ class State:
         self.in_flight[number] = question
         self.transcript.append(pair, _OPEN, by)
         return question
-
-
-def _avoiding(avoid: Container[Pair], allowed: Allowed, pair: Pair) -> bool:
-    return pair not in avoid and allowed(pair)

@@ -63,9 +63,10 @@ class _View:
     def beliefs(self, growth: float = 0.0) -> Belief:
         if self._belief is None or self._is_stale(self._belief.answers, growth):
             chosen, previous = self._strategy.beliefs, self._belief and self._belief.value
-            assert chosen is not None
             belief = chosen.plugin(self.evidence, self.problem, previous)
-            belief = with_methods(belief, "beliefs", chosen, "__call__", "confidence")
+            belief = with_methods(
+                belief, "beliefs", chosen, "__call__", "confidence", "weights", "prior"
+            )
             self._belief = _Fit(belief, self.evidence.answers)
         return self._belief.value
 

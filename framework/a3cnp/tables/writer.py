@@ -13,6 +13,8 @@ from a3cnp.tables.sheet import TOP_ROWS
 # The csv module quotes only its own separator, but spreadsheets also split at these others,
 # and what follows one could then begin a formula.
 _NEEDS_QUOTES = re.compile(r'[,;|\t"\r\n]')
+# Most rows need neither quotes nor a guard, which one search of the whole line can tell.
+_NEEDS_CARE = re.compile(r"""[;|"\0-\x1f]|,[ '=+@-]| ,""")
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # Excel's own limits.
 _LONGEST_CELL, _LAST_ROW = 32_767, 1_048_576
@@ -26,7 +28,15 @@ def write_csv(target: TextIO, rows: Iterable[Sequence[str]]) -> None:
     Text that a spreadsheet would run gets an apostrophe in front, which the readers take off.
     """
     field = lru_cache(maxsize=1 << 16)(_field)
-    target.writelines(",".join(map(field, row)) + "\r\n" for row in rows)
+
+    def line(row: Sequence[str]) -> str:
+        joined = ",".join(row)
+        is_plain = joined.isascii() and joined.count(",") == len(row) - 1
+        if is_plain and not _NEEDS_CARE.search(f",{joined},"):
+            return joined + "\r\n"
+        return ",".join(map(field, row)) + "\r\n"
+
+    target.writelines(map(line, rows))
 
 
 def _field(text: str) -> str:

@@ -8,12 +8,22 @@ from functools import partial
 from typing import Any
 
 from a3cnp.errors import InputError, suggest
-from a3cnp.testing import error_rate, every_role, oracles, pure_roles, rules, samplers, similarities
+from a3cnp.testing import (
+    beliefs,
+    error_rate,
+    every_role,
+    oracles,
+    pure_roles,
+    rules,
+    samplers,
+    similarities,
+)
 from a3cnp.testing.subject import Subject
 
 __all__ = ["checks", "contract_tests"]
 
 _CHECKS = {
+    "beliefs": beliefs.CHECKS,
     "similarity": similarities.CHECKS,
     "projection": pure_roles.PROJECTION_CHECKS,
     "allocator": pure_roles.ALLOCATOR_CHECKS,

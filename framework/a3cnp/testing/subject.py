@@ -69,6 +69,8 @@ class Subject:
         for name in self.registry.names("preset"):
             if self.registry.find("preset", name).value.get(self.role) == self.chosen.name:
                 return {"preset": name}
+        if self.role == "beliefs":
+            return {"preset": "best-effort"}
         if self.role == "stopping":
             return {"preset": "mixture", "sampler": "uniform"}
         for name in _QUICK_PRESETS:

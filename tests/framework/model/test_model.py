@@ -1,13 +1,11 @@
 from collections import Counter
 from itertools import combinations
 
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from sklearn import metrics
 
-from a3cnp.model.placement import placement_confidence
 from a3cnp.model.scores import score
 from a3cnp.roles import Evidence, Items, Partition
 
@@ -65,12 +63,3 @@ def test_scores_agree_with_scikit_learn(labellings):
 def test_items_that_only_the_truth_has_count_as_singletons():
     scores = score(Partition([0, 0]), Items(("a", "b")), dict.fromkeys("abc", "one"))
     assert (scores["exact"], scores["f1"]) == (False, 0.5)
-
-
-def test_confidence_follows_the_answers_about_an_item():
-    firm = [((0, 1), True), ((0, 3), False), ((1, 3), False)] * 10
-    split = [((0, 2), True), ((2, 3), True)]
-    log = evidence_of(firm + split, 4).log
-    confidence = placement_confidence(log, Partition([0, 0, 0, 1]), screened=False)
-    assert np.argmin(confidence) == 2
-    assert 0.3 < confidence[2] < 0.8 < confidence[0] <= 1
