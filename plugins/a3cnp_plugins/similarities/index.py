@@ -17,13 +17,14 @@ from typing import Protocol
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from a3cnp.roles import Candidates, Floats, Ints, Items, Workspace
 from a3cnp_plugins.similarities.pairs import Pairs, Singles, distinct, places, rarity, spans
 
-MOST_SPARE = 30
+LEAST_SPARE, MOST_SPARE = 2, 30
 """How many neighbours beyond `count` each content offers the forests, to find bridges among."""
 SPARE_PAIRS = 200_000
 """The spare neighbours of all contents together: scoring this many takes about a second at most."""
@@ -57,6 +58,10 @@ class Contents:
     """The items, by content and then by id."""
     counts: Ints
     """How many items have each content."""
+    labels: Ints
+    """Each content's label in `copies`."""
+    repeats: Ints
+    """How many items have that label, in all tables."""
     tables: Ints | None
     """Each content's table, if two from one table cannot match."""
 
@@ -65,7 +70,7 @@ class Contents:
         """`copies` must number the contents 0, 1, 2… in an order of their own."""
         linked = len(items.sources) > 0 and not workspace.duplicates_within
         sources = np.asarray(items.sources, np.int64) if linked else np.zeros_like(copies)
-        _, of_item, counts = np.unique(
+        keys, of_item, counts = np.unique(
             copies << 32 | sources, return_inverse=True, return_counts=True
         )
         # Ids often follow the true clusters, so it is their checksums that put copies in order.
@@ -73,8 +78,8 @@ class Contents:
         copied = np.flatnonzero(counts[of_item] > 1).tolist()
         checksums[copied] = [zlib.crc32(items.names[it].encode(errors="replace")) for it in copied]
         order = np.argsort(of_item << 32 | checksums, kind="stable")
-        tables = sources[order[np.cumsum(counts) - counts]] if linked else None
-        return cls(copies, of_item, order, counts, tables)
+        labels, tables = keys >> 32, keys & 0xFFFFFFFF if linked else None
+        return cls(copies, of_item, order, counts, labels, np.bincount(copies)[labels], tables)
 
     @property
     def examples(self) -> Ints:
@@ -82,12 +87,15 @@ class Contents:
         examples: Ints = self.order[np.cumsum(self.counts) - self.counts]
         return examples
 
+    def identical(self, left: Ints, right: Ints) -> NDArray[np.bool_]:
+        return np.equal(self.labels[left], self.labels[right])
+
     def seldom_repeated(self, left: Ints, right: Ints) -> Singles:
         """A feature that is below 1 for copies, and the lower the more of them there are.
 
         It lets a model learn that 400 rows of "Walk-in customer" are not one person.
         """
-        return rarity(np.where(left == right, self.counts[left], 1), len(self.order))
+        return rarity(np.where(self.identical(left, right), self.repeats[left], 1), len(self.order))
 
 
 @attrs.frozen(eq=False)
@@ -119,7 +127,7 @@ class ContentIndex:
         if len(order) < 2:
             return Candidates(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
         count = min(count, len(order) - 1)
-        spare = min(MOST_SPARE, SPARE_PAIRS // len(self.contents.counts))
+        spare = min(max(SPARE_PAIRS // len(self.contents.counts), LEAST_SPARE), MOST_SPARE)
         alike = distinct([self.comparison.neighbours(count + spare, self.workspace)])
         left, right = self._shortlist(alike, count)
         score = self.score(order[left], order[right])

@@ -80,4 +80,5 @@ def rarity(counts: Ints | Floats, total: int) -> Singles:
     """The surprisal of meeting one of `counts` among `total`, from 0 for all to 1 for one."""
     total = max(total, 2)
     found: Singles = 1 - np.log(counts.clip(1, total), dtype=np.float32) / math.log(total)
-    return found
+    # Rounding may leave a hair below zero, of which no root can be taken.
+    return found.clip(0)

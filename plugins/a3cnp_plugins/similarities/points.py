@@ -46,7 +46,8 @@ def index_of_points(
     if copies is None:
         # Adding zero gives −0.0 the bytes of 0.0.
         rows = np.ascontiguousarray(vectors + 0)
-        copies = np.unique(rows.view(f"V{rows.shape[1] * rows.itemsize}")[:, 0], False, True)[1]
+        as_bytes = rows.view(f"V{rows.shape[1] * rows.itemsize}")[:, 0]
+        copies = np.unique(as_bytes, return_inverse=True)[1]
     contents = Contents.of(items, copies, workspace)
     points = Points(_standardised(vectors[contents.examples]), views or {}, contents)
     return ContentIndex(contents, points, workspace)

@@ -26,7 +26,8 @@ class Pixels:
                 'The similarity "pixels" compares images, and these items have none. '
                 'Set items.folder, or set items.similarity to "text".'
             )
-        _, examples, copies = np.unique(image_digests(items, workspace), True, True)
+        digests = image_digests(items, workspace)
+        _, examples, copies = np.unique(digests, return_index=True, return_inverse=True)
         paths = [None if at in items.unusable else items.images[at] for at in examples.tolist()]
         blocks = [paths[span] for span in spans(len(paths), BLOCK_FILES)]
         vectors = np.concatenate(workspace.map(describe, blocks, "Reading the images"))

@@ -96,7 +96,7 @@ def _subject(colours: Floats) -> Floats:
     # Half of the way to a square, so that a tall subject stays taller than a wide one.
     zoom = np.sqrt(spread * spread.max()) * 2 * REACH / SIDE
     moved = ndimage.affine_transform(
-        ink, zoom, centre - zoom * (SIDE - 1) / 2, order=1, mode="nearest"
+        ink, np.diag(zoom), centre - zoom * (SIDE - 1) / 2, order=1, mode="nearest"
     )
     blurred: Floats = ndimage.gaussian_filter(moved, 1)
     return blurred

@@ -110,7 +110,7 @@ class _Profile:
 
     def likeness(self, other: "_Profile") -> float:
         """Bhattacharyya's coefficient of the tokens, and Kolmogorov's distance of the numbers."""
-        _, own, theirs = np.intersect1d(self.tokens, other.tokens, True, return_indices=True)
+        _, own, theirs = np.intersect1d(self.tokens, other.tokens, return_indices=True)
         content = np.sqrt(self.shares[own] * other.shares[theirs]).sum()
         if len(self.amounts) and len(other.amounts):
             both = np.concatenate([self.amounts, other.amounts])

@@ -52,6 +52,8 @@ class Records:
     frequency: Ints
     """How many records have each token."""
     is_code: NDArray[np.bool_]
+    filled: NDArray[np.bool_]
+    """Whether each record has any value."""
     contents: Contents
 
     @classmethod
@@ -73,6 +75,7 @@ class Records:
             words=unit(only(vectors, is_word[vectors.indices])),
             frequency=frequency,
             is_code=kind == CODE,
+            filled=np.diff(vectors.indptr) > 0,
             contents=contents,
         )
 
@@ -116,8 +119,8 @@ class Records:
 
     def _with_copies(self, likeness: Singles, left: Ints, right: Ints) -> Singles:
         """Identical records are wholly alike, unless they are empty."""
-        filled = self.words.indptr[left + 1] > self.words.indptr[left]
-        return np.where((left == right) & filled, np.float32(1), likeness.clip(0, 1))
+        alike = self.contents.identical(left, right) & self.filled[left]
+        return np.where(alike, np.float32(1), likeness.clip(0, 1))
 
 
 def _inverted(fields: Sequence[Field], weights: Sequence[Singles]) -> tuple[Ints, csr_array]:
