@@ -8,6 +8,9 @@ class Groups(Protocol):
     """Items that a rule has joined, and groups that it has told apart. The view is live.
 
     A group goes by the number of one of its items, which may change when it is joined to another.
+
+    A rule that counts a judge only once between two groups also has `unheard(one, other, judge)`.
+    It returns the members of each group on which that judge's answer would still count.
     """
 
     def group(self, item: int) -> int:

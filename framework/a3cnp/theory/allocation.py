@@ -20,7 +20,9 @@ from a3cnp.model.partition import Partition
 from a3cnp.theory.divergence import kl
 
 _WIDEST_LOG_ODDS = 36.0
+"""Beyond these log-odds a share rounds to 0 or 1 in floating point."""
 _NUDGE = 1e-5
+"""A step that tests for a minimum: well above the root's own error, and too small to matter."""
 
 
 class Side:

@@ -19,6 +19,7 @@ from a3cnp.theory.cuts import minimum_cut
 from a3cnp.theory.likelihood import Votes
 
 _REFINEMENTS = 12
+"""The most half-planes that are added. Each costs minimum cuts, and any number gives a bound."""
 _LARGEST_CLUSTER_CUT = 2000
 """A larger cluster counts as free to cut. That loosens the bound, and spares a huge matrix."""
 

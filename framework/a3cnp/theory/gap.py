@@ -12,6 +12,7 @@ from a3cnp.model.partition import Partition
 from a3cnp.theory.allocation import Allocation, solve
 
 _MOST_ITEMS_IN_A_MATRIX = 100
+"""The matrix of shares is for reading or plotting, and grows with the square of the items."""
 _LEAST_MARGIN = 1e-6
 """Closer to ½ than this, rounding errors swamp the divergences."""
 

@@ -9,6 +9,7 @@ from a3cnp.model.arrays import Floats, Ints
 from a3cnp.model.evidence import Evidence
 
 _TINY = 1e-300
+"""Keeps 0/0 and log 0 away, and is lost in rounding beside any real count or chance."""
 
 
 @attrs.frozen(eq=False)

@@ -1,4 +1,9 @@
-"""The samplers that may ask any pair any number of times."""
+"""The samplers that may ask any pair any number of times.
+
+All three keep the pairs in a `LeastCountQueue`, divided into lanes, and differ only in the lane that
+they serve next. Within a lane the least-asked pair goes first, so a question costs the logarithm of
+the pairs, where the paper's rule as written would read them all.
+"""
 
 import math
 from collections import defaultdict
@@ -19,8 +24,12 @@ from a3cnp.roles import (
     option,
 )
 from a3cnp_plugins.every_pair import MAX_ITEMS
-from a3cnp_plugins.samplers.rota import Rota
+from a3cnp_plugins.samplers.least_count import LeastCountQueue
 from a3cnp_plugins.samplers.standstill import Standstill
+
+_REFRESHES = 32
+"""A new allocation is taken up so many times in a round of all pairs. It is then at most 3% of a
+round behind, and each question pays for touching so many pairs."""
 
 
 @attrs.frozen
@@ -72,14 +81,14 @@ class _RoundRobin:
 
     def __init__(self, view: SamplerView) -> None:
         self._view = view
-        self._rota = Rota(view.problem.item_count, view.problem.rng("rota"))
-        self._standstill = Standstill(view, self._rota)
+        self._queue = LeastCountQueue(view.problem.item_count, view.problem.rng("rota"))
+        self._standstill = Standstill(view, self._queue)
         self._in_flight: defaultdict[Pair, int] = defaultdict(int)
 
     def propose(self, allowed: Allowed) -> Pair | None:
         if self._standstill.reached():
             return None
-        pair = self._rota.take(allowed, self._choose_lane)
+        pair = self._queue.take(allowed, self._choose_lane)
         if pair is not None:
             self._in_flight[pair] += 1
         return pair
@@ -88,21 +97,21 @@ class _RoundRobin:
         if self._in_flight[answer.pair]:
             self._in_flight[answer.pair] -= 1
         else:
-            self._rota.count(answer.pair, 1)
+            self._queue.count(answer.pair, 1)
 
     def release(self, pair: Pair) -> None:
         if self._in_flight[pair]:
             self._in_flight[pair] -= 1
-            self._rota.count(pair, -1)
+            self._queue.count(pair, -1)
 
     def _choose_lane(self) -> int:
-        least = self._rota.least
+        least = self._queue.least
         return least.index(min(least))
 
     def _must_explore(self) -> bool:
-        rota = self._rota
-        least = min(rota.least)
-        return not least or least < math.sqrt(rota.total) - rota.pair_count / 2
+        queue = self._queue
+        least = min(queue.least)
+        return not least or least < math.sqrt(queue.total) - queue.pair_count / 2
 
 
 class _Tracking(_RoundRobin):
@@ -118,9 +127,9 @@ class _Tracking(_RoundRobin):
     def _choose_lane(self) -> int:
         if self._must_explore():
             return super()._choose_lane()
-        if self._rota.total >= self._next_refresh:
+        if self._queue.total >= self._next_refresh:
             self._refresh()
-        least, total = self._rota.least, self._rota.total
+        least, total = self._queue.least, self._queue.total
         chosen, furthest = 0, -math.inf
         for lane, share in enumerate(self._shares):
             if (behind := total * share - least[lane]) > furthest:
@@ -128,16 +137,19 @@ class _Tracking(_RoundRobin):
         return chosen
 
     def _refresh(self) -> None:
-        allocation, rota = self._view.allocation(), self._rota
+        allocation, queue = self._view.allocation(), self._queue
         # A refresh touches every pair, so it waits for a fair share of questions: of the pairs,
         # or of all the questions so far when the allocation has stopped moving.
         if allocation is self._allocation:
-            self._next_refresh = rota.total + max(rota.pair_count, rota.total) // 32
+            self._next_refresh = queue.total + max(queue.pair_count, queue.total) // _REFRESHES
             return
-        self._allocation, self._next_refresh = allocation, rota.total + rota.pair_count // 32
+        self._allocation, self._next_refresh = (
+            allocation,
+            queue.total + queue.pair_count // _REFRESHES,
+        )
         shares, lanes = np.unique(allocation, return_inverse=True)
-        self._shares = ((1 - self._epsilon) * shares + self._epsilon / rota.pair_count).tolist()
-        rota.divide(lanes, len(shares))
+        self._shares = ((1 - self._epsilon) * shares + self._epsilon / queue.pair_count).tolist()
+        queue.divide(lanes, len(shares))
 
 
 class _Challenging(_RoundRobin):
@@ -157,7 +169,7 @@ class _Challenging(_RoundRobin):
         if self._dispute != (dispute := (verdict.partition, verdict.rival)):
             self._dispute = dispute
             one, other = (side.labels[self._left] == side.labels[self._right] for side in dispute)
-            self._rota.divide((one != other).astype(np.int64), 2)
-        if self._rota.least[self._DISPUTED] == math.inf:
+            self._queue.divide((one != other).astype(np.int64), 2)
+        if self._queue.least[self._DISPUTED] == math.inf:
             return super()._choose_lane()
         return self._DISPUTED

@@ -1,9 +1,18 @@
-"""What the rules that rest on the paper's model have in common."""
+"""What the rules that rest on the paper's model have in common.
+
+Each compares the likeliest partition with its closest rival, and stops when a statistic passes a
+threshold. Those statistics multiply all answers together, so a few judges who misread one item
+could carry it into a wrong cluster. A rule therefore also waits until every part of the partition
+is upheld by enough different judges. To wait is always sound.
+"""
 
 import math
 
-from a3cnp.roles import Guarantee, Needs, Partition, Verdict
-from a3cnp.theory import d_star
+import attrs
+
+from a3cnp.roles import Guarantee, Needs, Pair, Partition, RuleView, Verdict
+from a3cnp.theory import d_star, thinly_supported
+from a3cnp_plugins.stopping.typical import TYPICAL_ERROR, typical_cluster_count
 
 GUARANTEE = Guarantee(
     assumption=(
@@ -15,6 +24,8 @@ GUARANTEE = Guarantee(
 
 _CLEAR_LEAD = 2.0
 """Below this many nats a lead is mostly noise, and a forecast from it would be too."""
+_ALL_BUT_DONE = 0.99
+"""The share shown while only judges are lacking, for no forecast says when more will come."""
 
 
 def weigh(
@@ -45,7 +56,54 @@ def weigh(
         threshold=threshold,
         share=share,
         remaining=remaining,
+        summary=f"The likeliest grouping has {_clusters(partition)}, and {share:.0%} of the "
+        "evidence that it needs.",
     )
+
+
+def awaiting_judges(verdict: Verdict, view: RuleView) -> Verdict:
+    """The verdict, but with no stop while part of its partition rests on too few judges."""
+    if not verdict.stop or verdict.objections or (partition := verdict.partition) is None:
+        return verdict
+    problem = view.problem
+    thin = thinly_supported(view.evidence.log, partition, GUARANTEE.error_ceiling, problem.delta)
+    if not thin:
+        return verdict
+    lack = f"too few different judges have answered on {problem.names[thin[0][0]]}"
+    return attrs.evolve(
+        verdict,
+        stop=False,
+        rival=_without(partition, thin[0]),
+        share=_ALL_BUT_DONE,
+        remaining=None,
+        summary=f"The likeliest grouping has {_clusters(partition)}, but {lack}.",
+        warnings=(
+            f"No certificate yet: {lack}. A judge who misreads an item is wrong on all its pairs, "
+            "so this takes more judges, not more answers from the same ones.",
+        ),
+    )
+
+
+def _without(partition: Partition, claim: Pair) -> Partition:
+    """The closest partition in which a claim of `thinly_supported` is false."""
+    labels, (one, other) = partition.labels.copy(), claim
+    if one == other:
+        labels[one] = labels.max() + 1
+    else:
+        labels[labels == labels[other]] = labels[one]
+    return Partition(labels)
+
+
+def _clusters(partition: Partition) -> str:
+    count = len(partition.sizes)
+    return "1 cluster" if count == 1 else f"{count:,} clusters"
+
+
+def typical_rate(item_count: int) -> float:
+    """The nats that an answer brings against the closest alternative, on a typical problem."""
+    count = typical_cluster_count(item_count)
+    sizes = [(item_count + place) // count for place in range(count)]
+    return d_star(sizes, 1 - TYPICAL_ERROR, TYPICAL_ERROR)
 
 
 def least_needs(item_count: int, nats: float, advice: str = "") -> Needs:

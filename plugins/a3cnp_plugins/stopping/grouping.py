@@ -5,8 +5,10 @@ from collections.abc import Iterable, Sequence
 
 from a3cnp.roles import Guarantee, Pair, Partition, Problem
 
+UNNAMED = -1
+"""The judge of an answer that came without a name."""
 _SHOWN = 5
-"""How many pairs a message names."""
+"""How many pairs a message names: as many as fit in a line or two."""
 
 
 def under_ceiling(ceiling: float) -> Guarantee:
@@ -44,18 +46,25 @@ class Grouping:
     def objections(self) -> tuple[str, ...]:
         if not self._contradictions:
             return ()
-        pairs = "; ".join(self._name(pair) for pair in list(self._contradictions)[:_SHOWN])
+        pairs = "; ".join(self.describe(pair) for pair in list(self._contradictions)[:_SHOWN])
         return (
             f'the answers prove both "same" and "different" for {pairs}, so judges err there more '
             "often than the rule assumes.",
         )
+
+    def summary(self, open_count: int) -> str:
+        groups = f"{self.group_count:,} {'group' if self.group_count == 1 else 'groups'}"
+        if not open_count:
+            return f"The {self.item_count:,} items form {groups}, and nothing is left to settle."
+        pairs = "1 pair of groups is" if open_count == 1 else f"{open_count:,} pairs of groups are"
+        return f"The {self.item_count:,} items form {groups} so far; {pairs} still to be settled."
 
     def doubts(self, open_count: int, tallies: Iterable[tuple[Pair, int, int]]) -> tuple[str, ...]:
         """Warnings for a run that has not stopped, given the unsettled pairs' yes and no."""
         if not open_count:
             return ()
         pairs = [
-            f"{self._name(pair)} ({yes:,} same, {no:,} different)"
+            f"{self.describe(pair)} ({yes:,} same, {no:,} different)"
             for pair, yes, no in heapq.nlargest(_SHOWN, tallies, key=lambda it: it[1] + it[2])
         ]
         sentence = (
@@ -66,7 +75,7 @@ class Grouping:
             sentence += f" The most asked of the unsettled: {'; '.join(pairs)}."
         return (*(f"So far {clause}" for clause in self.objections()), sentence)
 
-    def _name(self, pair: Pair) -> str:
+    def describe(self, pair: Pair) -> str:
         return " with ".join(
             self._names[item] + ("'s group" if len(self._members[self._group[item]]) > 1 else "")
             for item in pair

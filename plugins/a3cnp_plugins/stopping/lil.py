@@ -4,7 +4,8 @@ Every pair of items has one test of its own, which ends when the share of "same"
 than the law of the iterated logarithm allows. If no answer is wrong more than half the time, a test
 ends on the wrong side with probability (2+ζ)/ζ · (level / ln(1+ζ))^(1+ζ) at most. The default
 level makes that δ/n, so that all n tests together err with probability δ at most, whichever of them
-are run.
+are run. A judge counts once on a pair and no test borrows from another, so a judge who misreads an
+item is just one wrong answer in each.
 """
 
 import math
@@ -27,6 +28,7 @@ from a3cnp.roles import (
     option,
 )
 from a3cnp_plugins.stopping.grouping import Grouping, under_ceiling
+from a3cnp_plugins.stopping.typical import TYPICAL_ERROR, typical_cluster_count
 
 
 @attrs.frozen
@@ -34,6 +36,7 @@ class Lil:
     """Chen et al.'s test on single pairs, by the law of the iterated logarithm."""
 
     doubts: ClassVar[tuple[str, ...]] = ("groups",)
+    guards_against_misreading: ClassVar[bool] = True
 
     zeta: float = attrs.field(
         default=0.1151,
@@ -66,12 +69,18 @@ class Lil:
         return _Tests(view.problem, self._test(view.problem), guarantee)
 
     def needs(self, problem: Problem) -> Needs:
-        shortest = self._test(problem).shortest()
+        shortest = self._test(problem).length(0)
         return Needs(
             answers=(problem.item_count - 1) * shortest,
             judges=shortest,
             advice='The preset "certified" needs fewer.',
         )
+
+    def forecast(self, problem: Problem) -> int:
+        """An item is tested against half of the clusters before it meets its own."""
+        clusters = typical_cluster_count(problem.item_count)
+        tests = (problem.item_count - clusters) * (clusters + 1) / 2 + math.comb(clusters, 2)
+        return round(tests * self._test(problem).length(TYPICAL_ERROR))
 
     def _test(self, problem: Problem) -> "_Test":
         zeta = self.zeta
@@ -89,7 +98,7 @@ class _Test:
     log_level: float
     cap: int | None
 
-    def __call__(self, yes: int, answers: int) -> bool | None:
+    def __call__(self, yes: float, answers: int) -> bool | None:
         """Whether the pair is the same, or None while the test goes on."""
         stretch = 1 + self.zeta
         nats = math.log1p(math.log(stretch * answers)) - self.log_level
@@ -98,8 +107,9 @@ class _Test:
             return 2 * yes > answers
         return False if answers == self.cap else None
 
-    def shortest(self) -> int:
-        return next(answers for answers in count(1) if self(0, answers) is not None)
+    def length(self, error: float) -> int:
+        """The answers that the test takes if just this share of them is wrong."""
+        return next(answers for answers in count(1) if self(error * answers, answers) is not None)
 
 
 class _Tests(Grouping):
@@ -108,7 +118,7 @@ class _Tests(Grouping):
     def __init__(self, problem: Problem, test: _Test, guarantee: Guarantee | None) -> None:
         super().__init__(problem)
         self._test, self._guarantee = test, guarantee
-        self._shortest = test.shortest()
+        self._shortest = test.length(0)
         self._tallies: dict[Pair, tuple[int, int] | None] = {}
         """The "same" answers and all answers of each pair; None once its test has ended."""
         self._apart: dict[int, set[int]] = {item: set() for item in range(self.item_count)}
@@ -135,6 +145,7 @@ class _Tests(Grouping):
             objections=self.objections(),
             share=1 - math.sqrt(self._open_count / math.comb(self.item_count, 2)),
             warnings=self.doubts(self._open_count, self._open_tests()) if final else (),
+            summary=self.summary(self._open_count),
             groups=self,
         )
 

@@ -15,7 +15,10 @@ import numpy as np
 
 from a3cnp.roles import Answer, Floats, Monitor, Needs, Problem, RuleView, Verdict, between, option
 from a3cnp.theory import MAX_ENUMERATED, all_partitions, log_likelihoods
-from a3cnp_plugins.stopping.even_noise import least_needs, weigh
+from a3cnp_plugins.stopping.even_noise import awaiting_judges, least_needs, typical_rate, weigh
+
+_NATS_FOR_RATES = 3.0
+"""About what it costs to average over p and q, in place of knowing them."""
 
 
 @attrs.frozen
@@ -23,6 +26,7 @@ class Mixture:
     """Stop when a mixture likelihood rules out all partitions but one. Few answers, few items."""
 
     proven: ClassVar[bool] = True
+    guards_against_misreading: ClassVar[bool] = True
     max_items: ClassVar[int] = MAX_ENUMERATED
     doubts: ClassVar[tuple[str, ...]] = ("rival",)
 
@@ -40,6 +44,11 @@ class Mixture:
 
     def needs(self, problem: Problem) -> Needs:
         return least_needs(problem.item_count, -math.log(problem.delta))
+
+    def forecast(self, problem: Problem) -> int:
+        """A rival's prior gives the truth about one share for each pair, which must be made up."""
+        nats = math.log(math.comb(problem.item_count, 2) / problem.delta) + _NATS_FOR_RATES
+        return math.ceil(nats / typical_rate(problem.item_count))
 
 
 class _Monitor:
@@ -69,7 +78,7 @@ class _Monitor:
         log_ratios = self._log_priors(best) + average - fits
         log_ratios[best] = np.inf
         rival = int(log_ratios.argmin())
-        return weigh(
+        verdict = weigh(
             partitions[best],
             partitions[rival],
             statistic=float(log_ratios[rival]),
@@ -77,6 +86,7 @@ class _Monitor:
             lead=float(fits[best] - fits[rival]),
             answers=evidence.answers,
         )
+        return awaiting_judges(verdict, self._view)
 
     def _log_priors(self, row: int) -> Floats:
         """The weight of the partition in `row`, in the prior against each of the others."""

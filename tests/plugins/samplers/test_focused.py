@@ -46,8 +46,8 @@ def test_others_carry_on_while_one_judge_holds_up_the_rule():
 def test_named_judges_who_are_often_unsure_reach_a_certificate():
     crowd, rng = Crowd([6, 5, 4, 1], 0.05), random.Random(0)
     session, in_flight, had = crowd.session(), [], Counter()
-    while not session.done:
-        judge = f"judge-{rng.randrange(40)}"
+    for _ in range(3000):
+        judge = f"judge-{rng.randrange(60)}"
         if len(in_flight) < 8 and (question := session.ask(judge)):
             in_flight.append(question)
             had[judge, question.pair] += 1
@@ -144,10 +144,10 @@ def named_run(crowd, next_judge):
 
 @pytest.mark.parametrize("share", [0, 0.3, 0.6])
 def test_a_quick_judge_costs_few_more_answers(share):
-    crowd = Crowd([40] * 3, 0.1)
-    result = named_run(crowd, lambda: 0 if crowd.rng.random() < share else crowd.rng.randrange(30))
+    crowd = Crowd([20] * 3, 0.1)
+    result = named_run(crowd, lambda: 0 if crowd.rng.random() < share else crowd.rng.randrange(80))
     assert result.status == "certified"
-    assert result.answers < 1.5 * Crowd([40] * 3, 0.1).run().result().answers
+    assert result.answers < 1.5 * Crowd([20] * 3, 0.1).run().result().answers
 
 
 @pytest.mark.parametrize(("sizes", "judges"), [([15] * 4, 1), ([15] * 4, 3), ([60], 12)])

@@ -1,21 +1,27 @@
 """One group's questions against its rivals, the likeliest first.
 
+The rivals lie in a heap, by the odds that each is the group's own cluster. The one on top is asked
+about until its odds fall below another's, or the rule settles it. While the odds are in doubt one
+question is out at a time; once they are clear, as many as the rule says that it still needs.
+
 Groups change their numbers as they grow, so an inquiry holds on to each by one of its items.
 """
 
 import enum
 import heapq
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 import attrs
 
 from a3cnp.roles import Allowed, Groups, Pair
-from a3cnp_plugins.samplers.focused.patience import Patience
-from a3cnp_plugins.samplers.focused.team import Team
+from a3cnp_plugins.samplers.focused.hard_questions import HardQuestions
+from a3cnp_plugins.samplers.focused.team import UNNAMED, Team, Turnout
 
 _CLEAR = 3.0
-"""From these log-odds on, a rival is worth several questions at once."""
+"""From these log-odds on, a rival is worth several questions at once: 19 times in 20 they are
+all needed."""
 _HOPELESS = -6.0
 """Rivals with lower log-odds are taken one by one, since a rule proves claims best that way."""
 _STRIDE = 1_000_003
@@ -48,10 +54,33 @@ class Rival:
     """How many more answers were last known to be needed. At 0 the rule is asked again."""
     refused: tuple[int, set[int]] | None = None
     """A count of the pairs between the two groups, and the judges who may have none of those."""
+    judges: set[int] | None = None
+    """Under a rule that counts a judge once between two groups, those who have had their turn."""
+    useless_in_a_row: int = 0
+    """How many answers in a row came from such judges."""
+    repeating: bool = False
+    """Whether to stay on one pair, because that is the way to reach other judges."""
 
-    def ask(self, number: int) -> None:
+    @property
+    def looks_different(self) -> bool:
+        return self.no > self.yes
+
+    def ask(self, number: int, judge: int) -> None:
         self.recent[number], self.latest = None, number
         self.in_flight += 1
+        if judge != UNNAMED and self.judges is not None:
+            self.judges.add(judge)
+
+    def admit(self, judge: int) -> bool:
+        """Whether an answer by this judge is of use. If so, the judge has had their turn."""
+        if judge == UNNAMED:
+            return True
+        if self.judges is None:
+            self.judges = set()
+        useful = judge not in self.judges
+        self.judges.add(judge)
+        self.useless_in_a_row = 0 if useful else self.useless_in_a_row + 1
+        return useful
 
     def hear(self, number: int, same: bool | None) -> None:
         """Take in an answer, or None for a question that brought none."""
@@ -66,37 +95,60 @@ class Rival:
             self.recent[number] = same
 
 
+class Setting(NamedTuple):
+    """What all inquiries of a run share."""
+
+    groups: Groups
+    hard: HardQuestions
+    team: Team
+    turnout: Turnout
+    unheard: Callable[[int, int, int], tuple[Sequence[int], Sequence[int]]] | None
+    """The rule's `Groups.unheard`, if it has that."""
+
+
 class Inquiry:
     """It is over when the group is joined to a rival, or no rival's log-odds reach `floor`."""
 
-    def __init__(
-        self, item: int, rivals: Iterable[Rival], floor: float, groups: Groups, patience: Patience
-    ) -> None:
+    def __init__(self, item: int, rivals: Iterable[Rival], floor: float, setting: Setting) -> None:
+        groups = setting.groups
         self.item, self.floor = item, floor
         self.joined = False
         self.passed_over = False
         """Whether a rival was left because nobody could be asked about it."""
         self.stranded = False
         """Whether it ended on such a rival that looked the same, so that it founds no cluster."""
-        self._groups, self._patience = groups, patience
+        self.refused: set[int] = set()
+        """The judges for whom it had no question, since its last answer."""
+        self._groups, self._hard, self._setting = groups, setting.hard, setting
         self._size = len(groups.members(groups.group(item)))
         self._heap = [(self._key(rival), place, rival) for place, rival in enumerate(rivals)]
         heapq.heapify(self._heap)
         self._covered: list[tuple[float, int, Rival]] = []
         """Rivals that will be settled once the rule has read the answers that they have."""
 
-    @property
-    def rival(self) -> Rival:
-        """The rival that the latest question is about."""
-        return self._heap[0][2]
+    def next(self, allowed: Allowed, counted: int, eager: bool) -> tuple[Pair, Rival] | Halt:
+        """The next question. An `eager` one may be wasted, and is for a judge who would idle.
 
-    def next(self, allowed: Allowed, team: Team, counted: int, eager: bool) -> Pair | Halt:
-        """The next question. An `eager` one may be wasted, and is for a judge who would idle."""
-        groups, heap, patience = self._groups, self._heap, self._patience
+        In a sweep every rival must be told apart in the end. So a judge who has had the top one
+        goes on to the next, or else judges who work in shifts would be used up on each in turn.
+        """
+        found = self._from_the_top(allowed, counted, eager)
+        heap, kept_for_others = self._heap, []
+        while found is Halt.REFUSED and self.floor == -math.inf and heap[0][2].looks_different:
+            kept_for_others.append(heapq.heappop(heap))
+            found = self._from_the_top(allowed, counted, eager)
+        choice = found if isinstance(found, Halt) else (found, heap[0][2])
+        for entry in kept_for_others:
+            heapq.heappush(heap, entry)
+        return Halt.REFUSED if kept_for_others and isinstance(choice, Halt) else choice
+
+    def _from_the_top(self, allowed: Allowed, counted: int, eager: bool) -> Pair | Halt:
+        groups, heap, hard = self._groups, self._heap, self._hard
+        team = self._setting.team
         own = groups.group(self.item)
         if len(groups.members(own)) > self._size:
             self.joined = True
-            patience.note_settled()
+            hard.note_settled()
             return Halt.OVER
         while self._covered and max(self._covered[0][2].recent, default=-1) < counted:
             heapq.heappush(heap, self._covered.pop(0))
@@ -104,7 +156,7 @@ class Inquiry:
             # Answers move the odds of the rival on top, and seldom those of any other.
             _, place, rival = heap[0]
             heapq.heapreplace(heap, (self._key(rival), place, rival))
-        while heap and own not in patience.benched:
+        while heap and own not in hard.set_aside:
             key, _, rival = heap[0]
             if -key < self.floor:
                 # Before giving up on them all, make sure that no rival's odds are stale.
@@ -113,13 +165,13 @@ class Inquiry:
                     break
                 continue
             other = groups.group(rival.item)
-            if other in patience.benched:
+            if other in hard.set_aside:
                 pass
             elif groups.settled(own, other):
-                patience.note_settled()
-            elif patience.stuck(rival.yes, rival.no):
+                hard.note_settled()
+            elif hard.stuck(rival.yes, rival.no):
                 for group in (own, other):
-                    patience.strike(group, len(groups.members(group)))
+                    hard.strike(group, len(groups.members(group)))
             elif not self._wants(rival, own, other, counted, eager):
                 if rival.in_flight or rival.yes > rival.no:
                     return Halt.WAITING
@@ -156,9 +208,9 @@ class Inquiry:
             del recent[oldest]
         if not recent:
             return True
-        lean = self._groups.weigh(rival.yes, rival.no)
-        clear = lean - math.log(len(self._heap)) > _CLEAR or (
-            lean < -_CLEAR and self.floor == -math.inf
+        log_ratio = self._groups.weigh(rival.yes, rival.no)
+        clear = log_ratio - math.log(len(self._heap)) > _CLEAR or (
+            log_ratio < -_CLEAR and self.floor == -math.inf
         )
         if not (clear or eager):
             return not rival.in_flight
@@ -180,17 +232,35 @@ class Inquiry:
             return False
         # The judges agree and are too few. Another pair may fare better only if this one was close.
         close = 2 * groups.shortfall(own, other, ()) <= rival.yes
-        return not (close and self._patience.grants_detour())
+        return not (close and self._hard.grants_detour())
 
     def _pair(self, rival: Rival, own: int, other: int, allowed: Allowed) -> Pair | None:
         """The next allowed pair in a round of all pairs, so that no one hard pair decides."""
-        ours, theirs = self._groups.members(own), self._groups.members(other)
+        setting = self._setting
+        if setting.unheard and (setting.team.named or setting.turnout.members):
+            ours, theirs = self._of_use(rival, own, other)
+        else:
+            ours, theirs = self._groups.members(own), self._groups.members(other)
         count = len(ours) * len(theirs)
         for turn in range(rival.turn, rival.turn + count):
             row, column = divmod(turn * _STRIDE % count, len(theirs))
             one, two = ours[row], theirs[column]
             pair = (one, two) if one < two else (two, one)
             if allowed(pair):
-                rival.turn = turn + 1
+                rival.turn = turn if rival.repeating else turn + 1
                 return pair
         return None
+
+    def _of_use(self, rival: Rival, own: int, other: int) -> tuple[Sequence[int], Sequence[int]]:
+        """The members of the two groups on which the next judge's answer can still count."""
+        groups, _, team, turnout, unheard = self._setting
+        assert unheard is not None
+        if rival.judges is None:
+            known = turnout.members if rival.yes or rival.no else ()
+            rival.judges = {judge for judge in known if not all(unheard(own, other, judge))}
+        if team.named:
+            return ((), ()) if team.judge in rival.judges else unheard(own, other, team.judge)
+        if not team.by_name and turnout.is_spent(rival.judges, rival.useless_in_a_row):
+            return (), ()
+        rival.repeating |= bool(turnout.stock and rival.useless_in_a_row)
+        return groups.members(own), groups.members(other)

@@ -1,5 +1,9 @@
 """The groups, and the accounts between them.
 
+Every item starts as a group of one. An answer between two groups is a bet in their account, and
+when that proves *join*, the groups merge and their accounts with every third group are pooled.
+Pooling may prove further claims, so one answer can set off a chain of merges.
+
 Invariants:
 
 - `_accounts[one][other]` and `_accounts[other][one]` are one object, and both keys are groups.
@@ -13,10 +17,14 @@ from collections.abc import Iterator, Sequence
 
 from a3cnp.roles import Pair, Problem
 from a3cnp_plugins.stopping.grouping import Grouping
-from a3cnp_plugins.stopping.ledger.purses import Account, Bank
+from a3cnp_plugins.stopping.ledger.wealth import Account, Bank
+from a3cnp_plugins.stopping.ledger.witnesses import Witnesses
 
 _FEW_JOINS = 10
 """So many are always expected, so that a first "different" or two earn no credit."""
+_MANY_UNANSWERED = 200
+"""An account is given up after so many questions with no answer, if they outweigh its majority.
+Several restarts with a claim's questions all in flight stay below it."""
 
 
 class Book(Grouping):
@@ -25,12 +33,18 @@ class Book(Grouping):
     def __init__(self, problem: Problem, delta: float, ceiling: float) -> None:
         super().__init__(problem)
         count, candidates = problem.item_count, problem.candidates
-        self.screened = candidates is not None
+        self.blocked = candidates is not None
+        """Whether only candidate pairs need settling."""
         links = math.comb(count, 2) if candidates is None else len(candidates)
         self.bank = Bank.open(delta, links, ceiling)
         self.answers = self.spent_on_joins = self.parted_count = 0
-        self.heard: set[int] = set()
-        """The items that have an answer."""
+        self.uncounted = 0
+        """How many answers did not count, because their judge had counted there before."""
+        self.hopeless: Pair | None = None
+        """A pair whose groups get no answer too often for either claim to gain."""
+        self.unanswered = 0
+        self.asked_about: set[int] = set()
+        """The items that have had a question."""
         self._clusters: set[int] = set()
         self._accounts: dict[int, dict[int, Account]] = {item: {} for item in range(count)}
         self._closed_tallies = Counter[tuple[int, int]]()
@@ -43,7 +57,7 @@ class Book(Grouping):
     @property
     def open_count(self) -> int:
         """How many pairs of groups are not settled."""
-        linked = self._linked if self.screened else math.comb(self.group_count, 2)
+        linked = self._linked if self.blocked else math.comb(self.group_count, 2)
         return linked - self.parted_count
 
     @property
@@ -68,10 +82,10 @@ class Book(Grouping):
 
     def settled(self, one: int, other: int) -> bool:
         account = self._accounts[one].get(other)
-        return self.screened if account is None else account.parted or not account.links
+        return self.blocked if account is None else account.parted or not account.links
 
     def unsettled(self, group: int) -> list[int]:
-        others = self._accounts[group] if self.screened else self._members
+        others = self._accounts[group] if self.blocked else self._members
         return [other for other in others if other != group and not self.settled(group, other)]
 
     def shortfall(self, one: int, other: int, unread: Sequence[bool]) -> int:
@@ -81,10 +95,22 @@ class Book(Grouping):
             self._fund(account, one, other)
         return self.bank.shortfall(account, unread)
 
-    def weigh(self, yes: int, no: int) -> float:
-        return self.bank.rates.read(yes, no).lean
+    def unheard(self, one: int, other: int, judge: int) -> tuple[Sequence[int], Sequence[int]]:
+        ours, theirs = self._members[one], self._members[other]
+        account = self._accounts[one].get(other)
+        if account is None or account.witnesses is None:
+            return ours, theirs
+        spent = account.witnesses.spent(judge, len(ours) * len(theirs))
+        if spent is None:
+            return (), ()
+        if not spent:
+            return ours, theirs
+        return [it for it in ours if it not in spent], [it for it in theirs if it not in spent]
 
-    def lean(self, pair: Pair) -> float:
+    def weigh(self, yes: int, no: int) -> float:
+        return self.bank.rates.read(yes, no).log_ratio
+
+    def log_ratio(self, pair: Pair) -> float:
         """How far the answers so far favour "same" for a pair."""
         one, other = self._group[pair[0]], self._group[pair[1]]
         if one == other:
@@ -92,24 +118,42 @@ class Book(Grouping):
         account = self._accounts[one].get(other)
         return 0.0 if account is None else self.weigh(account.yes, account.no)
 
-    def enter(self, pair: Pair, same: bool) -> bool:
-        """Bet on an answer, act on all that it proves, and say whether that may be anything."""
+    def admit(self, pair: Pair, same: bool, judge: int) -> bool:
+        """Whether a named judge's answer counts. If so it is noted, and must be entered next."""
         one, other = self._group[pair[0]], self._group[pair[1]]
-        self.answers += 1
+        if one != other:
+            account = self._accounts[one].get(other) or self._account(one, other)
+            account.witnesses = account.witnesses or Witnesses()
+            size = len(self._members[one]) * len(self._members[other])
+            if account.witnesses.admit(judge, pair, same, size):
+                return True
+        self.uncounted += 1
+        return False
+
+    def enter(self, pair: Pair, same: bool | None) -> bool:
+        """Bet on an answer, or None if it never came, and act on all that this proves.
+
+        Returns whether that may be anything.
+        """
+        one, other = self._group[pair[0]], self._group[pair[1]]
+        if same is None:
+            self.unanswered += 1
+        else:
+            self.answers += 1
         if one == other:
             return False
         account = self._accounts[one].get(other) or self._account(one, other)
         if not (account.yes or account.no):
-            self.heard.update(pair)
+            self.asked_about.update(pair)
             busier = one if len(self._accounts[one]) >= len(self._accounts[other]) else other
             self._clusters.add(busier)
         self._fund(account, one, other)
         self.bank.bet(account, same)
+        if self.unanswered:
+            self._note_unanswered(pair, account)
         if not (account.join.full or account.apart.full):
             return False
-        doubts = [(one, other)]
-        while doubts:
-            doubts += self._review(*doubts.pop())
+        self._review_all([(one, other)])
         return True
 
     def refit(self) -> None:
@@ -117,7 +161,7 @@ class Book(Grouping):
         tallies = self._closed_tallies + live
         del tallies[0, 0]
         self.bank.rates.fit(tallies)
-        joins = self.bank.rates.same_count * self.item_count / len(self.heard)
+        joins = self.bank.rates.same_count * self.item_count / len(self.asked_about)
         self.bank.most_apart_bar = math.log(joins + _FEW_JOINS)
 
     def _account(self, one: int, other: int) -> Account:
@@ -125,10 +169,20 @@ class Book(Grouping):
         return account
 
     def _fund(self, account: Account, one: int, other: int) -> None:
-        if not self.screened:
+        if not self.blocked:
             links = len(self._members[one]) * len(self._members[other])
             if links > account.links:
                 self.bank.fund(account, links)
+
+    def _note_unanswered(self, pair: Pair, account: Account) -> None:
+        self.bank.unanswered_share = self.unanswered / (self.unanswered + self.answers + 1)
+        outweighed = account.unanswered >= max(_MANY_UNANSWERED, abs(account.yes - account.no))
+        if outweighed and not account.parted:
+            self.hopeless = pair
+
+    def _review_all(self, pairs: list[Pair]) -> None:
+        while pairs:
+            pairs += self._review(*pairs.pop())
 
     def _review(self, left: int, right: int) -> list[Pair]:
         """Act on the account between two items' groups, and return others that need a review."""

@@ -2,33 +2,68 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
+from typing import Literal
 
+from a3cnp.roles import Problem
 from a3cnp.theory import kl
 from a3cnp_plugins.stopping.ledger.book import Book
+from a3cnp_plugins.stopping.typical import TYPICAL_ERROR, typical_cluster_count
 
 _FIRST_JOINS = 2
 """The computed cost of a join counts as so many measured ones."""
 _LEAST_PLACED = 10
-_LEAN_TO_PART = 3.0
-"""About the lean that *apart* still lacks for credit, once the items are placed."""
+"""With no join yet, fewer items than this say nothing about the number of clusters."""
+_NATS_TO_PART = 3.0
+"""About the log-likelihood ratio that *apart* lacks for credit, once the items are placed."""
 _ANSWERS_PER_CANDIDATE = 2
+"""About what it takes to see which way a candidate goes, before any proof."""
 
 
 def forecast(book: Book, delta: float) -> int | None:
     """None while too little has been seen."""
     bank, joins = book.bank, book.item_count - book.group_count
-    if not joins and len(book.heard) < min(book.item_count, _LEAST_PLACED):
+    if not joins and len(book.asked_about) < min(book.item_count, _LEAST_PLACED):
         return None
-    # A claim first leans far enough to get credit, and then multiplies that by 1/δ.
-    false_no, false_yes = bank.rates.typical_errors()
-    proof = math.log(2 / delta)
-    join = math.log(2 * bank.links) / kl(1 - false_no, false_yes)
-    join += proof / kl(1 - false_no, bank.false_yes)
+    errors, ceilings = bank.rates.typical_errors(), (bank.false_no, bank.false_yes)
+    join, apart = _costs(bank.links, delta, errors, ceilings)
     join = (book.spent_on_joins + _FIRST_JOINS * join) / (joins + _FIRST_JOINS)
-    apart = _LEAN_TO_PART / kl(1 - false_yes, false_no) + proof / kl(1 - false_yes, bank.false_no)
 
-    searching, joins_left, pairs_left = (_among_candidates if book.screened else _among_all)(book)
-    return max(1, round(searching + joins_left * join + pairs_left * apart))
+    searching, joins_left, pairs_left = (_among_candidates if book.blocked else _among_all)(book)
+    counted = searching + joins_left * join + pairs_left * apart
+    return max(1, round(counted * (1 + book.uncounted / max(book.answers, 1))))
+
+
+def forecast_at_the_start(problem: Problem, ceiling: float | Literal["learn"]) -> int:
+    """The answers for a typical problem of this size, before anything is known of it."""
+    count, candidates = problem.item_count, problem.candidates
+    links = math.comb(count, 2) if candidates is None else len(candidates)
+    # A learned ceiling ends near the true rate, and spends much of the run on its way there.
+    bound = 2 * TYPICAL_ERROR if ceiling == "learn" else ceiling
+    error = min(TYPICAL_ERROR, bound)
+    join, apart = _costs(max(links, 1), problem.delta, (error, error), (bound, bound))
+    if candidates is not None:
+        joins = min(links, count) / 2
+        return round(joins * join + (links - joins) * apart)
+    clusters = typical_cluster_count(count)
+    # An item is tried against half of the clusters before it meets its own.
+    placing = (count - clusters) * (join + _ANSWERS_PER_CANDIDATE * (clusters - 1) / 2)
+    return round(placing + math.comb(clusters, 2) * apart)
+
+
+def _costs(
+    links: int, delta: float, errors: Sequence[float], ceilings: Sequence[float]
+) -> tuple[float, float]:
+    """The answers to prove a *join* and an *apart*, given false "different" and false "same".
+
+    A claim first gathers enough evidence to get credit, and then multiplies that by 1/δ.
+    """
+    (false_no, false_yes), (most_no, most_yes) = errors, ceilings
+    proof = math.log(2 / delta)
+    return (
+        math.log(2 * links) / kl(1 - false_no, false_yes) + proof / kl(1 - false_no, most_yes),
+        _NATS_TO_PART / kl(1 - false_yes, false_no) + proof / kl(1 - false_yes, most_no),
+    )
 
 
 def _among_all(book: Book) -> tuple[float, float, float]:

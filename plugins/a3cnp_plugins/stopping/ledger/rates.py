@@ -14,9 +14,12 @@ import numpy as np
 _GRID = np.sin((np.arange(24) + 0.5) / 24 * np.pi / 4) ** 2
 """Error rates from near 0 to near ½, each as hard to tell from its neighbours as any other."""
 _PRIOR_TALLIES = 1.0
+"""The prior weighs as much as one tally, which keeps every rate possible and no more."""
 _MIRRORED = 0.7
-"""The share of each side's prior that is copied from the other side."""
+"""The share of each side's prior that is copied from the other side. The two kinds of error tend
+to be alike, and a run meets many groups that differ before the first two that are the same."""
 _LEAST_ROUNDS, _MOST_ROUNDS = 8, 300
+"""A fit starts from the last one, so a few rounds follow a small change. The cap saves time."""
 
 
 class Reading(NamedTuple):
@@ -26,7 +29,7 @@ class Reading(NamedTuple):
     """The chance that the next answer is "same", if they are the same. Above ½."""
     q: float
     """That chance if they differ. Below ½."""
-    lean: float
+    log_ratio: float
     """The log-likelihood ratio of same to different."""
 
 

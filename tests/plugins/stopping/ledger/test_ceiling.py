@@ -6,9 +6,9 @@ from a3cnp_plugins.stopping.ledger.ceiling import LEARNING, LearnedCeilings
 from tests.support import most_failures
 
 
-def bounds(delta, answers, lean, chance, seed=0):
+def bounds(delta, answers, log_ratio, chance, seed=0):
     rng, ceilings = random.Random(seed), LearnedCeilings(delta)
-    return [ceilings.update(lean, rng.random() < chance) for _ in range(answers)][-1]
+    return [ceilings.update(log_ratio, rng.random() < chance) for _ in range(answers)][-1]
 
 
 def test_a_learned_ceiling_seldom_falls_below_the_true_rate():
@@ -25,6 +25,6 @@ def test_each_side_closes_in_on_its_own_rate():
     assert untouched == 0.5
 
 
-@pytest.mark.parametrize(("lean", "chance"), [(0.0, 0.01), (-5.0, 0.9)])
-def test_answers_with_no_side_named_or_the_wrong_one_teach_nothing(lean, chance):
-    assert bounds(0.01, 1000, lean, chance) == [0.5, 0.5]
+@pytest.mark.parametrize(("log_ratio", "chance"), [(0.0, 0.01), (-5.0, 0.9)])
+def test_answers_with_no_side_named_or_the_wrong_one_teach_nothing(log_ratio, chance):
+    assert bounds(0.01, 1000, log_ratio, chance) == [0.5, 0.5]

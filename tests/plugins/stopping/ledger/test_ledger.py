@@ -11,7 +11,7 @@ import a3cnp
 from a3cnp.roles import Candidates, Problem
 from a3cnp_plugins.stopping.ledger import Ledger
 from a3cnp_plugins.stopping.ledger.book import Book
-from a3cnp_plugins.stopping.ledger.purses import Bank
+from a3cnp_plugins.stopping.ledger.wealth import Bank
 from tests.plugins.crowd import Crowd
 from tests.support import ceiling, most_failures, simulation
 
@@ -46,7 +46,7 @@ def test_a_ledger_that_takes_a_lead_for_a_proof_is_caught(situation, monkeypatch
         return None if abs(account.yes - account.no) < 2 else account.yes > account.no
 
     monkeypatch.setattr(Bank, "proves", proves)
-    monkeypatch.setattr("a3cnp_plugins.stopping.ledger.purses.Purse.full", True)
+    monkeypatch.setattr("a3cnp_plugins.stopping.ledger.wealth.Wealth.full", True)
     assert errors(situation) > most_failures(RUNS, DELTA)
 
 
@@ -95,7 +95,7 @@ def test_a_ceiling_outside_the_proof_is_refused(value):
 
 
 def told(*blocks):
-    session = a3cnp.Session("abc")
+    session = a3cnp.Session("abc", in_ask_order=True)
     for pair, same, count in blocks:
         for _ in range(count):
             session.observe(*pair, same)
@@ -184,7 +184,7 @@ def test_the_forecast_is_near_the_truth_through_the_run(sizes, error):
 @pytest.mark.parametrize("seed", range(8))
 def test_the_verdict_does_not_depend_on_the_order_of_the_items(seed):
     crowd, log = Crowd([4] * 3, 0.15, seed), []
-    session, reversed_session = crowd.session(), a3cnp.Session(range(11, -1, -1))
+    session, reversed_session = crowd.session(), a3cnp.Session(range(11, -1, -1), in_ask_order=True)
     while (question := session.ask()) is not None:
         log.append((*question.pair, crowd(*question.pair)))
         session.tell(question, log[-1][2])

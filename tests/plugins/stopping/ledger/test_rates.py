@@ -22,10 +22,10 @@ def fitted(chances):
 def test_bets_stay_on_their_side_of_the_ceiling_whatever_was_fitted(seen, tally, ceiling):
     rates = Rates(ceiling)
     rates.fit(seen)
-    p, q, lean = rates.read(*tally)
+    p, q, log_ratio = rates.read(*tally)
     assert 0 < q <= ceiling * (1 + 1e-9)
     assert 0 < 1 - p <= ceiling * (1 + 1e-9)
-    assert np.isfinite(lean)
+    assert np.isfinite(log_ratio)
 
 
 def test_the_two_error_rates_are_learned_apart():
@@ -38,4 +38,4 @@ def test_bets_are_smaller_on_a_pair_that_looks_hard():
     rates = fitted([0.95, 0.05] * 90 + [0.58, 0.42] * 10)
     assert rates.read(0, 0).p > 0.88
     assert rates.read(29, 21).p < 0.62
-    assert rates.read(29, 21).lean < rates.read(3, 0).lean
+    assert rates.read(29, 21).log_ratio < rates.read(3, 0).log_ratio

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from a3cnp.roles import Problem
 from a3cnp_plugins.stopping.ledger.book import Book
-from a3cnp_plugins.stopping.ledger.purses import Account, Bank, Purse
+from a3cnp_plugins.stopping.ledger.wealth import Account, Bank, Wealth
 from tests.support import most_failures
 
 DELTA = 0.2
@@ -22,8 +22,8 @@ def book_of(items, ceiling=0.5, delta=DELTA):
     return Book(Problem(names=[str(item) for item in range(items)]), delta, ceiling)
 
 
-def money(purse):
-    return purse.stake + purse.balance
+def money(wealth):
+    return wealth.stake + wealth.balance
 
 
 def played(history, ceiling):
@@ -85,9 +85,9 @@ def test_each_pair_is_staked_once_however_the_groups_came_about(monkeypatch):
 
 
 def test_a_debt_does_not_count_against_a_full_stake_nor_a_stake_towards_more_than_itself():
-    assert Purse(stake=1.0, balance=-0.1).full
-    assert Purse(stake=0.4, balance=0.6).full
-    assert not Purse(stake=0.99, balance=-0.1).full
+    assert Wealth(stake=1.0, balance=-0.1).full
+    assert Wealth(stake=0.4, balance=0.6).full
+    assert not Wealth(stake=0.99, balance=-0.1).full
 
 
 @given(histories, st.lists(st.booleans(), max_size=10))
@@ -134,9 +134,9 @@ def test_a_sampler_that_cuts_its_losses_cannot_beat_delta():
 def test_it_does_beat_a_bank_that_forgets_debts(monkeypatch):
     pay = Bank._pay
 
-    def forget(bank, purse, at_risk, factor):
-        pay(bank, purse, at_risk, factor)
-        bank.forgive(purse)
+    def forget(bank, wealth, at_risk, factor):
+        pay(bank, wealth, at_risk, factor)
+        bank.forgive(wealth)
 
     monkeypatch.setattr(Bank, "_pay", forget)
     assert false_joins(120) > most_failures(120, DELTA)

@@ -9,20 +9,20 @@ from array import array
 from collections import deque
 from collections.abc import Iterable, Iterator
 
-from a3cnp.roles import Answer, Groups, Problem
-from a3cnp_plugins.samplers.focused.inquiry import Inquiry, Rival
-from a3cnp_plugins.samplers.focused.patience import Patience
+from a3cnp.roles import Answer, Problem
+from a3cnp_plugins.samplers.focused.inquiry import Inquiry, Rival, Setting
 
 _FOUNDING = -2.0
-"""An item founds a cluster when the log-odds of every other are below this."""
+"""An item founds a cluster when the log-odds of every other are below this: about 1 to 7. A cluster
+that is founded by mistake costs little, since a sweep joins it to its own."""
 
 
-class Agenda:
-    def __init__(self, problem: Problem, groups: Groups, patience: Patience) -> None:
+class Schedule:
+    def __init__(self, problem: Problem, setting: Setting) -> None:
         self.busy: dict[int, Inquiry] = {}
         """The inquiries under way, by their items."""
-        self._groups, self._patience = groups, patience
-        self._screened = problem.candidates is not None
+        self._groups, self._hard, self._setting = setting.groups, setting.hard, setting
+        self._blocked = problem.candidates is not None
         self._rng = problem.rng("focused")
         self._order: list[int] = self._rng.permutation(problem.item_count).tolist()
         self._waiting = deque(self._order)
@@ -81,7 +81,7 @@ class Agenda:
     def _place(self, item: int) -> Inquiry:
         groups = self._groups
         own = groups.group(item)
-        if self._screened:
+        if self._blocked:
             clusters = [
                 group
                 for group in groups.unsettled(own)
@@ -115,14 +115,14 @@ class Agenda:
 
     def _rivals(self, own: int, others: Iterable[int]) -> list[Rival]:
         """Those of `others` that are worth asking about, each with all answers so far."""
-        groups, patience = self._groups, self._patience
-        if own in patience.benched:
+        groups, hard = self._groups, self._hard
+        if own in hard.set_aside:
             return []
         turn = int(self._rng.integers(2**30))
         rivals = {
             other: Rival(other, 0, 0, turn)
             for other in others
-            if other != own and other not in patience.benched
+            if other != own and other not in hard.set_aside
         }
         for member in groups.members(own):
             for code in self._answers[member]:
@@ -130,8 +130,8 @@ class Agenda:
                 if rival := rivals.get(groups.group(partner)):
                     rival.yes += same
                     rival.no += 1 - same
-        return [rival for rival in rivals.values() if not patience.stuck(rival.yes, rival.no)]
+        return [rival for rival in rivals.values() if not hard.stuck(rival.yes, rival.no)]
 
     def _open(self, item: int, rivals: list[Rival], floor: float) -> Inquiry:
-        inquiry = self.busy[item] = Inquiry(item, rivals, floor, self._groups, self._patience)
+        inquiry = self.busy[item] = Inquiry(item, rivals, floor, self._setting)
         return inquiry

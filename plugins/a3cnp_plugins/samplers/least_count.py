@@ -11,10 +11,11 @@ import numpy as np
 from a3cnp.roles import Allowed, Ints, Pair
 
 _RETRIES = 16
-"""How many refused pairs each question tries again. The rest wait their turn."""
+"""How many refused pairs each question tries again. The rest wait their turn, so that a
+question costs the same however many pairs are refused."""
 
 
-class Rota:
+class LeastCountQueue:
     """All pairs, divided into lanes. Each lane serves its least-asked pair first.
 
     A pair that is refused stands aside until it is allowed again, so pairs that can never be
