@@ -10,7 +10,7 @@ from a3cnp.theory import optimal_allocation
 from a3cnp_plugins.every_pair import MAX_ITEMS
 
 _STEP = 1.05
-"""The shares hardly move when p or q moves 5% further from ½, so such estimates share a solution."""
+"""The shares hardly move when p or q moves 5% further from ½, so such estimates share them."""
 _LEAST_MARGIN = 1e-3
 """At exactly ½ every allocation is as good as any other, and the solver has nothing to go by."""
 

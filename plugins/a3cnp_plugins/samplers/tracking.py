@@ -1,8 +1,8 @@
 """The samplers that may ask any pair any number of times.
 
-All three keep the pairs in a `LeastCountQueue`, divided into lanes, and differ only in the lane that
-they serve next. Within a lane the least-asked pair goes first, so a question costs the logarithm of
-the pairs, where the paper's rule as written would read them all.
+All three keep the pairs in a `LeastCountQueue`, divided into lanes, and differ only in the lane
+that they serve next. Within a lane the least-asked pair goes first, so a question costs the
+logarithm of the pairs, where the paper's rule as written would read them all.
 """
 
 import math

@@ -8,6 +8,7 @@ import pytest
 import a3cnp
 from a3cnp.roles import Partition
 from tests.plugins.crowd import Crowd
+from tests.plugins.shifts import Shifts
 from tests.support import simulation
 
 
@@ -156,3 +157,34 @@ def test_a_team_that_is_too_small_finds_the_clusters_without_asking_every_pair(s
     result = named_run(crowd, itertools.cycle(range(judges)).__next__)
     assert (result.status, result.clusters) == ("interrupted", crowd.truth.clusters)
     assert result.answers < judges * math.comb(60, 2) / 3
+
+
+def test_a_crowd_that_is_named_only_with_its_answers_wastes_few():
+    named, unnamed = (
+        a3cnp.run(simulation([12] * 3, 0.95, 0.05, oracle=oracle))
+        for oracle in ({"judges": 60}, {})
+    )
+    assert named.status == "certified"
+    assert named.answers < 1.25 * unnamed.answers
+
+
+def test_judges_in_shifts_tell_many_clusters_apart_at_the_same_time():
+    crowd = Shifts([1] * 12, misread=0)
+    assert crowd.verdict(crowd.work()) == "right"
+    assert crowd.at_work < 25
+
+
+def test_a_run_ends_if_nobody_takes_over_from_the_judge_on_shift():
+    result = Shifts([40] * 3, judges=1, shift=10**4, misread=0).work(by_name=False)
+    assert result.status == "exhausted"
+    assert result.answers < 3000
+    assert any("no new judge" in warning for warning in result.warnings)
+
+
+def test_a_small_team_that_is_named_only_with_its_answers_ends_the_run():
+    crowd = Crowd([4] * 3, 0)
+    session = crowd.session()
+    while question := session.ask():
+        session.tell(question, crowd(*question.pair), f"judge-{crowd.rng.randrange(4)}")
+    result = session.result()
+    assert (result.status, result.clusters) == ("exhausted", crowd.truth.clusters)

@@ -128,8 +128,9 @@ class _Sampling:
         return None
 
     def observe(self, answer: Answer) -> None:
-        proposed, filler = answer.pair in self._in_flight, answer.pair == self._filling
-        useful = proposed and self._land(answer.pair, answer)
+        pair = answer.pair
+        proposed, filler = pair in self._in_flight, pair == self._filling
+        useful = proposed and self._land(pair, answer)
         if useful or not proposed:
             self._schedule.note(answer, proposed or filler)
         if filler:
@@ -204,10 +205,11 @@ class _Sampling:
             del self._in_flight[pair]
         if rival.judges:
             rival.judges.discard(meant_for)
-        useful = answer is not None and (not self._unheard or rival.admit(answer.judge))
-        rival.hear(number, answer.same if answer and useful else None)
+        if answer and answer.judge != UNNAMED and self._unheard and not rival.admit(answer.judge):
+            answer = None
+        rival.hear(number, answer.same if answer else None)
         self._wake(inquiry)
-        return useful
+        return answer is not None
 
     def _wake(self, inquiry: Inquiry) -> None:
         if self._schedule.busy.get(inquiry.item) is inquiry:

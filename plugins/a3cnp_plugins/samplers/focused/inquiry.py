@@ -73,8 +73,6 @@ class Rival:
 
     def admit(self, judge: int) -> bool:
         """Whether an answer by this judge is of use. If so, the judge has had their turn."""
-        if judge == UNNAMED:
-            return True
         if self.judges is None:
             self.judges = set()
         useful = judge not in self.judges
@@ -133,7 +131,10 @@ class Inquiry:
         goes on to the next, or else judges who work in shifts would be used up on each in turn.
         """
         found = self._from_the_top(allowed, counted, eager)
-        heap, kept_for_others = self._heap, []
+        heap = self._heap
+        if isinstance(found, tuple):
+            return found, heap[0][2]
+        kept_for_others = []
         while found is Halt.REFUSED and self.floor == -math.inf and heap[0][2].looks_different:
             kept_for_others.append(heapq.heappop(heap))
             found = self._from_the_top(allowed, counted, eager)

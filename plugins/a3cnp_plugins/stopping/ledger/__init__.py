@@ -166,7 +166,7 @@ class _Monitor:
         book, notes = self._book, []
         if book.uncounted > _MANY_UNCOUNTED * (book.answers + book.uncounted):
             notes.append(
-                f"{book.uncounted:,} answers added nothing to the proof, mostly because a judge "
+                f"{book.uncounted:,} answers added nothing to the proof, because a judge "
                 "counts only once on whether an item belongs to a cluster. More judges help; more "
                 "answers from the same judges do not."
             )

@@ -121,14 +121,15 @@ class Book(Grouping):
     def admit(self, pair: Pair, same: bool, judge: int) -> bool:
         """Whether a named judge's answer counts. If so it is noted, and must be entered next."""
         one, other = self._group[pair[0]], self._group[pair[1]]
-        if one != other:
-            account = self._accounts[one].get(other) or self._account(one, other)
-            account.witnesses = account.witnesses or Witnesses()
-            size = len(self._members[one]) * len(self._members[other])
-            if account.witnesses.admit(judge, pair, same, size):
-                return True
-        self.uncounted += 1
-        return False
+        if one == other:
+            # There is no bet, and a judge's repeats here would mislead a learned ceiling.
+            return False
+        account = self._accounts[one].get(other) or self._account(one, other)
+        account.witnesses = account.witnesses or Witnesses()
+        size = len(self._members[one]) * len(self._members[other])
+        counts = account.witnesses.admit(judge, pair, same, size)
+        self.uncounted += not counts
+        return counts
 
     def enter(self, pair: Pair, same: bool | None) -> bool:
         """Bet on an answer, or None if it never came, and act on all that this proves.
