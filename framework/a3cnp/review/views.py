@@ -1,8 +1,6 @@
 """The review's clusters and pins as JSON for its page."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -56,7 +54,7 @@ class Views:
         return self._row(item) | {
             "version": self._review.version,
             "members": list(map(self._item, shown)),
-            "typical": self._typical(members[::-1][:_PAGE]),
+            "columns": self._review.folder.items.columns,
             "neighbours": [self._neighbour(cluster, each) for each in neighbours],
         }
 
@@ -101,14 +99,6 @@ class Views:
             "cells": list(map(_clipped, full["fields"].values())),
             "confidence": float(self._review.folder.confidence[item]),
         }
-
-    def _typical(self, surest: Sequence[int]) -> list[tuple[str, str]]:
-        """Each column with its commonest value among these items, for the page to compare with."""
-        records = [self._items.full(item)["fields"] for item in surest]
-        counts = {name: Counter(filter(None, (it[name] for it in records))) for name in records[0]}
-        return [
-            (name, _clipped(max(it, key=it.__getitem__, default=""))) for name, it in counts.items()
-        ]
 
 
 def _length(least: int) -> int:

@@ -42,6 +42,11 @@ def test_all_of_a_review_can_be_done_by_keyboard(tmp_path, visit):
         expect(page.locator("#title")).to_be_focused()
         search(page, "florist")
         shows(page, "c1 c2 d1")
+        assert set(page.locator("#members mark").all_text_contents()) == {
+            "Bakery",
+            "Bread",
+            "Florist",
+        }
         go_to(page, "d1")
         search(page, "heron", key="m")
         shows(page, "c1 c2")
@@ -102,7 +107,7 @@ def test_images_are_shown_enlarged_and_joined(tmp_path, visit):
     a3cnp.run({**config, "oracle": Fussy()}, out=tmp_path / "out")
     with reviewing(tmp_path / "out") as reviewer:
         page = visit(reviewer.link)
-        expect(page.locator(".neighbour")).to_contain_text("judges said: different")
+        expect(page.locator(".neighbour")).to_contain_text("judged different")
         page.keyboard.press("1")
         shows(page, "a.png b.png")
         expect(page.locator("#members img").first).to_have_js_property("naturalWidth", 320)

@@ -1,8 +1,11 @@
 // The cluster on show: its items, each with a box to tick, and the closest other clusters.
 
-import { marked } from "./differences.js";
+import { commonWords, marked } from "./differences.js";
 import { byId, element, setText, sureness } from "./dom.js";
 import { counted, rate } from "./requests.js";
+
+// The usual words are taken from this many of the surest items on show, to keep the work small.
+const TYPICAL_OF = 9;
 
 /** The first item of each neighbour that has not been on the screen yet. */
 const unseen = new Set();
@@ -13,7 +16,9 @@ const watcher = new IntersectionObserver(
 
 /** `on` has `tick()`, `join(neighbour)` and `open(item)`. */
 export function showCluster(cluster, on) {
-  const { number, size, members, neighbours, typical } = cluster;
+  const { number, size, members, neighbours, columns } = cluster;
+  const sample = members.slice(-TYPICAL_OF);
+  const typical = columns.map((name, at) => [name, commonWords(sample.map((it) => it.cells[at]))]);
   setText(byId("title"), `Cluster ${number}`);
   rate(cluster, byId("sureness"));
   setText(byId("hint"), hint(cluster));
@@ -49,11 +54,11 @@ export function enlarge({ id, image }) {
   byId("viewer").showModal();
 }
 
-function hint({ size, checked, neighbours, typical }) {
+function hint({ size, checked, neighbours, columns }) {
   if (checked) return `${counted(size, "item")}, checked. You can still change it.`;
   const near = neighbours.length ? " Does it belong in a cluster below?" : "";
   if (size === 1) return `This item stands alone.${near}`;
-  const marks = typical.length ? " Unusual words are marked." : "";
+  const marks = columns.length ? " Unusual words are marked." : "";
   return `Are these ${counted(size, "item")} the same? Tick any that is not.${marks}`;
 }
 
@@ -65,8 +70,8 @@ function neighbourCard(neighbour, place, typical, on) {
   const join = element("button", attributes, element("span", {}, "Merge"), " ", key);
   name.onclick = () => on.open(neighbour.item);
   join.onclick = () => on.join(neighbour);
-  const shown = size > members.length ? `, ${members.length} shown` : "";
-  const about = [counted(size, "item") + shown, ...evidence(neighbour)].join(" · ");
+  const shown = size > members.length ? `${members.length} of ` : "";
+  const about = [shown + counted(size, "item"), ...evidence(neighbour)].join(" · ");
   return element(
     "div",
     { class: "neighbour", role: "group", "aria-label": `Cluster ${number}` },
@@ -77,15 +82,15 @@ function neighbourCard(neighbour, place, typical, on) {
 
 function evidence({ same, different, apart }) {
   if (apart) return ["already marked as different"];
-  const times = (count) => (count === 1 ? "once" : `${count} times`);
   const said = Object.entries({ same, different }).filter(([, count]) => count);
-  const answers = said.map(([answer, count]) => `${answer} ${times(count)}`);
-  return said.length ? [`judges said: ${answers.join(", ")}`] : [];
+  const answers = said.map(([answer, count]) => (count > 1 ? `${answer} ×${count}` : answer));
+  return said.length ? [`judged ${answers.join(", ")}`] : [];
 }
 
-/** Images as a grid, or records as a table. `typical` has each column with its usual value. */
+/** Images as a grid, or records as a table. `typical` has each column with its usual words. */
 function itemList(items, typical, isOwn) {
-  if (items[0].image) return element("ul", { class: "gallery" }, ...items.map((it) => tile(it, isOwn)));
+  if (items[0].image)
+    return element("ul", { class: "gallery" }, ...items.map((it) => tile(it, isOwn)));
   // The roles are spelt out because a narrow screen restyles the table, which would lose them.
   const titles = ["Item", ...typical.map(([column]) => column)].map((title) =>
     element("th", { role: "columnheader" }, element("bdi", {}, title)),
@@ -108,7 +113,8 @@ function row(item, typical, isOwn) {
   const made = element("tr", { role: "row" }, head, ...cells);
   // The whole row is a target, unless the press was to select some of its text.
   made.onclick = ({ target }) => {
-    if (!target.closest("label") && getSelection().isCollapsed) made.querySelector("input")?.click();
+    if (!target.closest("label") && getSelection().isCollapsed)
+      made.querySelector("input")?.click();
   };
   return made;
 }

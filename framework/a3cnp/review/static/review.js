@@ -54,7 +54,10 @@ function showState(news) {
   if (news.trouble !== state.trouble) notify(news.trouble ?? "");
   state = news;
   const { checked, clusters, files, undoable } = state;
-  setText(byId("progress"), `${checked.toLocaleString("en")} of ${clusters.toLocaleString("en")} checked`);
+  setText(
+    byId("progress"),
+    `${checked.toLocaleString("en")} of ${clusters.toLocaleString("en")} checked`,
+  );
   setText(byId("files"), FILES[files]);
   byId("undo").ariaDisabled = !undoable;
 }
@@ -175,10 +178,20 @@ async function correct(action, details = {}) {
 }
 
 function conflict({ overruled, count }) {
-  const name = ({ id, text }) => [element("b", {}, element("bdi", {}, id)), " ", element("bdi", {}, text)];
+  const name = ({ id, text }) => [
+    element("b", {}, element("bdi", {}, id)),
+    " ",
+    element("bdi", {}, text),
+  ];
   const facts = overruled.map(({ left, right, same }) => {
     const verb = element("p", { class: "muted" }, same ? "is the same as" : "is different from");
-    return element("li", {}, element("p", {}, ...name(left)), verb, element("p", {}, ...name(right)));
+    return element(
+      "li",
+      {},
+      element("p", {}, ...name(left)),
+      verb,
+      element("p", {}, ...name(right)),
+    );
   });
   const rest = count > facts.length ? `And ${count - facts.length} more like that. ` : "";
   return element(
@@ -266,7 +279,8 @@ async function watchState() {
 
 for (const [id, action] of Object.entries(ACTIONS)) {
   // The second half of a double click would confirm the next cluster unseen.
-  byId(id).onclick = (click) => cluster && (click.detail < 2 || id !== "confirm-cluster") && action();
+  byId(id).onclick = (click) =>
+    cluster && (click.detail < 2 || id !== "confirm-cluster") && action();
 }
 document.addEventListener("keydown", onKey);
 watchState();

@@ -18,6 +18,14 @@ export function marked(text, other) {
   );
 }
 
+/** The words that more than half of the `texts` have, as one text. Empty texts have no say. */
+export function commonWords(texts) {
+  const lists = texts.filter(Boolean).map((text) => wordsOf(text).map(fold));
+  const counts = tally(lists.flatMap((words) => [...new Set(words)]));
+  const common = lists.flat().filter((word) => 2 * counts.get(word) > lists.length);
+  return common.join(" ");
+}
+
 /**
  * `text` in pieces. A piece is a string if `other` has it too, in any place and letter case.
  * Otherwise it is `[before, changed, after]`: a word, split around what sets it apart from the
@@ -26,11 +34,10 @@ export function marked(text, other) {
 function differences(text, other) {
   // Splitting on a group leaves the words at the odd places.
   const pieces = text.split(WORD);
-  const theirs = other.split(WORD).filter((_, at) => at % 2);
+  const theirs = wordsOf(other);
   if (pieces.length > 2 * MOST_WORDS) return [text];
 
-  const unmatched = new Map();
-  for (const word of theirs.map(fold)) unmatched.set(word, (unmatched.get(word) ?? 0) + 1);
+  const unmatched = tally(theirs.map(fold));
   const isShared = pieces.map((piece, at) => {
     if (at % 2 === 0) return true;
     const left = unmatched.get(fold(piece));
@@ -39,6 +46,16 @@ function differences(text, other) {
   });
   const rivals = theirs.filter((word) => unmatched.get(fold(word))).slice(0, MOST_RIVALS);
   return pieces.map((piece, at) => (isShared[at] ? piece : split(piece, rivals)));
+}
+
+function wordsOf(text) {
+  return text.split(WORD).filter((_, at) => at % 2);
+}
+
+function tally(words) {
+  const counts = new Map();
+  for (const word of words) counts.set(word, (counts.get(word) ?? 0) + 1);
+  return counts;
 }
 
 function fold(text) {

@@ -333,7 +333,9 @@ def test_every_word_can_be_replaced_and_run_from_right_to_left(open_panel, visit
     dashboard = visit(site.links["dashboard"])
     expect(dashboard.locator("#clusters h3").first).to_be_visible()
     for each in (page, dashboard, visit(site.links["judges"][:-1])):
-        # Keys are named by their letters, and the stopping rule writes the summary.
-        each.locator("kbd, noscript, #summary").evaluate_all("all => all.map(it => it.remove())")
+        # The stopping rule writes the summary. A single letter is the name of a key.
+        text = each.locator("body").text_content()
+        for part in each.locator("noscript, #summary").all_text_contents():
+            text = text.replace(part, "")
         labels = each.locator("[aria-label]").evaluate_all("all => all.map(it => it.ariaLabel)")
-        assert not re.findall("[A-Za-z]+", each.locator("body").text_content() + "".join(labels))
+        assert not re.findall("[A-Za-z]{2,}", text + "".join(labels))

@@ -86,7 +86,8 @@ function render() {
   client.questions.forEach(pairOf);
   const pair = client.question ? pairOf(client.question) : null;
   if (pair !== shown) showPair(pair);
-  if (!pair) showInterlude(client.ending ?? (client.questions.length ? "loading" : client.interlude));
+  if (!pair)
+    showInterlude(client.ending ?? (client.questions.length ? "loading" : client.interlude));
 
   setText(byId("judge"), client.name);
   setText(byId("count"), say("answers", { count: client.answers }));
@@ -110,7 +111,10 @@ function showPair(pair) {
   byId("question").hidden = !pair;
   byId("interlude").hidden = Boolean(pair);
   if (!pair) return;
-  setText(byId("spoken"), `${say("spoken_pair", { number: client.answers + 1 })} ${pair.description}`);
+  setText(
+    byId("spoken"),
+    `${say("spoken_pair", { number: client.answers + 1 })} ${pair.description}`,
+  );
   if (hadFocus || !document.activeElement.offsetParent) byId("question").focus();
   scrollTo(0, 0);
 }

@@ -44,7 +44,11 @@ function addRow(name, act) {
     reliability: element("span", { class: "pill" }),
     detail: element("span", { class: "muted" }),
     block: element("button"),
-    drop: element("button", { value: "drop", "aria-label": say("drop_judge", { name }) }, say("drop")),
+    drop: element(
+      "button",
+      { value: "drop", "aria-label": say("drop_judge", { name }) },
+      say("drop"),
+    ),
   };
   row.block.onclick = row.drop.onclick = ({ target }) => act(target.value, name);
   byId("judges").append(

@@ -19,7 +19,10 @@ export function showProgress(state) {
   byId("share").value = Math.max(share, budget ? answers / budget : 0);
 
   showLine("summary", summary);
-  showLine("closing", state.closes_in !== null && say("closing", { time: duration(state.closes_in) }));
+  showLine(
+    "closing",
+    state.closes_in !== null && say("closing", { time: duration(state.closes_in) }),
+  );
   showLine("shortfall", isKnown && likely < Infinity && likely > allowance && say("shortfall"));
   showLine("forecast", forecast && !finished && say("forecast", { count: rough(forecast) }));
   showLine("requirement", needs && !finished && say("requirement", needs));
