@@ -13,13 +13,19 @@ from a3cnp.roles import Evidence, Problem
 if TYPE_CHECKING:
     from a3cnp_plugins.beliefs.matcher.fit import Fit
 
+_FEWEST, _MOST, _ALL_CANDIDATES = 2, 10, 250_000
+"""The candidates for each item, and in all. Large clusters need the most, to hold together. In a
+large table they are the main cost, and the fewest still link nearly every true pair."""
+
 
 @attrs.frozen
 class Matcher:
     """Learn from the answers which pairs match, to place the items that no one was asked about."""
 
     takes_candidates: ClassVar[bool] = True
-    wants_candidates: ClassVar[int] = 10
+
+    def wants_candidates(self, item_count: int) -> int:
+        return min(max(_ALL_CANDIDATES // max(item_count, 1), _FEWEST), _MOST)
 
     def __call__(self, evidence: Evidence, problem: Problem, previous: object = None) -> "Fit":
         from a3cnp_plugins.beliefs.matcher.memory import fitted

@@ -24,6 +24,10 @@ _SURPRISE = 0.15
 """An answer is a surprise while it is in more doubt than this: several times a slip's chance."""
 _IMPLIED = 0.3
 """What a pair that follows from other answers is worth as an example, beside one that was asked."""
+_OTHER = 0.5
+"""The same for an asked pair that is no edge, and so unlike those that the model must judge."""
+_MOST_OTHERS = 1_000
+"""The most pairs to learn from that are no edges, whose features each fit must compute."""
 
 
 def tempered(log_odds: Floats) -> Floats:
@@ -32,9 +36,10 @@ def tempered(log_odds: Floats) -> Floats:
 
 
 class Examples(NamedTuple):
-    """Edges to learn from."""
+    """Pairs to learn from: edges, and after them others."""
 
     edges: Ints
+    others: tuple[Ints, Ints]
     ratios: Floats
     shares: Floats
     """How much of an example each is."""
@@ -81,10 +86,10 @@ class Answers(NamedTuple):
         return self.doubt > _SURPRISE
 
     def examples(self, graph: Graph) -> Examples:
-        """The edges that were asked, and those inside a core or between two that were parted."""
+        """The pairs that were asked, and the edges inside a core or between two parted ones."""
         direct, touched, count = self.edges >= 0, self.touched, graph.item_count
         near = np.flatnonzero(touched[graph.left])
-        near = np.setdiff1d(near[touched[graph.right[near]]], self.edges, assume_unique=False)
+        near = np.setdiff1d(near[touched[graph.right[near]]], self.edges)
 
         def keys(left: Ints, right: Ints) -> Ints:
             one, other = self.cores[left], self.cores[right]
@@ -98,8 +103,16 @@ class Answers(NamedTuple):
         same = self.cores[graph.left[implied]] == self.cores[graph.right[implied]]
         ratios = self.ratios.clip(-FIRMEST, FIRMEST)
         usual = np.median(np.abs(ratios)) if len(ratios) else 0.0
+        others = np.flatnonzero(~direct)
+        others = others[:: len(others) // _MOST_OTHERS + 1]
+        shares = (
+            np.ones(direct.sum()),
+            _IMPLIED / np.sqrt(alike[kind]),
+            np.full(len(others), _OTHER),
+        )
         return Examples(
             np.append(self.edges[direct], implied),
-            np.append(ratios[direct], np.where(same, usual, -usual)),
-            np.append(np.ones(direct.sum()), _IMPLIED / np.sqrt(alike[kind])),
+            (self.pairs.left[others], self.pairs.right[others]),
+            np.concatenate([ratios[direct], np.where(same, usual, -usual), ratios[others]]),
+            np.concatenate(shares),
         )

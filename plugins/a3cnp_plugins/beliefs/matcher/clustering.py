@@ -35,6 +35,8 @@ _SWEEPS = 2
 """How often items may move. The second sweep moves few, and a third next to none."""
 _LEAST_TARGET = 3
 """Items move at once, and so only to clusters of this size, which will still be there."""
+_LATE = 0.01
+"""What an edge counts for in the order of merges, if it must wait: less than any usual link."""
 _TABLE_BITS = 63
 """Tables beyond so many share a bit, which can only keep a few true matches from the model."""
 
@@ -60,7 +62,14 @@ class Units(NamedTuple):
     def of(cls, graph: Graph, copies: Copies, answers: Answers) -> Self:
         count, items, pairs = graph.item_count, np.arange(graph.item_count), answers.pairs
         edges, chance = copies.prediction.edges, expit(copies.prediction.log_odds)
-        left, right, posterior = graph.left[edges], graph.right[edges], chance.copy()
+        left, right, touched = graph.left[edges], graph.right[edges], answers.touched
+        centrality, typical = _centrality(
+            count, left, right, chance * graph.shared_neighbours[edges]
+        )
+        # An item on the rim of its group may be a stray, whose answers say nothing of its
+        # neighbours. So it merges last, when those have found their own clusters.
+        late = touched & ~typical
+        posterior = chance * np.where(late[left] | late[right], _LATE, 1)
         asked = answers.edges >= 0
         posterior[np.searchsorted(edges, answers.edges[asked])] = expit(answers.log_odds[asked])
         by_chance = np.argsort(copies.prediction.log_odds, kind="stable")
@@ -80,12 +89,9 @@ class Units(NamedTuple):
             np.append(items, pairs.left[joined]),
             np.append(copies.units, pairs.right[joined]),
         )
-        touched = answers.touched
         heard = sums(cores, touched, count)[cores]
-        # A question about a member of the largest core builds on the most answers. Among equals,
-        # the member with the most likely and closely knit neighbours is the most typical.
-        knit = np.tile(chance * graph.shared_neighbours[edges], 2)
-        by_centrality = np.lexsort((sums(np.append(left, right), knit, count), touched, heard))
+        # A question about a member of the largest core builds on the most answers.
+        by_centrality = np.lexsort((centrality, heard * typical))
         centre = np.empty_like(items)
         centre[by_centrality] = items
         tables = np.zeros_like(items)
@@ -101,6 +107,13 @@ class Units(NamedTuple):
 
     def agglomerated(self, model: LinkModel) -> Dendrogram:
         return agglomerate(self.links, self.groups, self.of_item, lambda links: model(links)[0])
+
+
+def _centrality(count: int, left: Ints, right: Ints, weights: Floats) -> tuple[Floats, Flags]:
+    """Each item's total weight of edges, and whether that is as much as its neighbours have."""
+    ends, others, weights = np.append(left, right), np.append(right, left), np.tile(weights, 2)
+    totals = sums(ends, weights, count)
+    return totals, totals**2 >= sums(ends, weights * totals[others], count)
 
 
 class Places(NamedTuple):

@@ -110,9 +110,9 @@ class Survey:
         odds, variance = self._clustering.model(apart)
         found = [self._about(apart, expit(odds), apart.sides[:, :, SIZE].prod(axis=1), variance)]
         if graph.index is not None and graph.sources is None:
-            centres, chance = strangers(graph.index, self._clustering, links, self._asked)
+            centres, chance, variance = strangers(graph.index, self._clustering, links, self._asked)
             stake = self._sizes[self._labels[centres]].prod(axis=1)
-            found.append(Doubts.plain(chance, stake, np.zeros(len(chance)), centres))
+            found.append(Doubts.plain(chance, stake, variance, centres))
         for doubts in found:
             one, other = self._labels[doubts.pairs[:, 0]].T
             smaller = np.where(self._sizes[one] < self._sizes[other], one, other)

@@ -24,14 +24,9 @@ from a3cnp_plugins.beliefs.matcher.copies import Copies
 from a3cnp_plugins.beliefs.matcher.doubts import Survey, item_odds
 from a3cnp_plugins.beliefs.matcher.graph import CONTEXT, Graph
 from a3cnp_plugins.beliefs.matcher.pair_model import PairModel
+from a3cnp_plugins.beliefs.matcher.trust import CAREFUL, fit_judges, weights
 from a3cnp_plugins.beliefs.pairs import Pairs, meet
 
-_CAREFUL = Judges(first_error=0.02)
-"""Judges are trusted until they are seen to err, since a short run has few answers to spare."""
-_UNCHECKED_ERROR, _CHECKS = 0.03, 10
-"""Judges count as erring at least this often before any repeat, and half as often after so many."""
-_FIRM = 2.5
-"""The log-odds from which the model's opinion can check a judge: it is then wrong once in 13."""
 _NO_EDGE = -9.0
 """The log-odds of a pair that is no candidate, or a hopeless one: about 1 in 10,000."""
 _CONTEXT = "no better match for either"
@@ -53,7 +48,7 @@ class Fit:
         # A pin against the answers marks an exception. To learn from it would move other rows.
         lessons = _agreeing(graph, evidence, problem.pins)
         pairs = Pairs.of(evidence, None, lessons)
-        answers = Answers.weighed(graph, pairs, _CAREFUL.weights(pairs), 0.0)
+        answers = Answers.weighed(graph, pairs, CAREFUL.weights(pairs), 0.0)
         prediction = model.predict(answers.examples(graph))
         regression, of_link = learn_links(
             Units.of(graph, Copies.read(graph, prediction, answers), answers)
@@ -63,13 +58,13 @@ class Fit:
         # against the judge only as far as both are sure.
         of_pair = prediction.of(answers.edges, 0.0)
         prior = tempered(np.median([of_pair, of_link, np.zeros(len(pairs))], axis=0))
-        judges = _judges(evidence, pairs, prior, can_repeat=problem.judges != 1)
+        judges = fit_judges(evidence, pairs, prior, can_repeat=problem.judges != 1)
         if len(lessons) < len(problem.pins):
             pairs, taught = Pairs.of(evidence, None, problem.pins), pairs
             known = dict(zip(zip(taught.left, taught.right, strict=True), prior, strict=True))
             prior = np.array([known.get(it, 0) for it in zip(pairs.left, pairs.right, strict=True)])
 
-        answers = Answers.weighed(graph, pairs, judges.weights(pairs), prior)
+        answers = Answers.weighed(graph, pairs, weights(judges, pairs), prior)
         copies = Copies.read(graph, prediction, answers)
         # Where tables have no duplicates, two items of one could move to a cluster at once.
         units = Units.of(graph, copies, answers)
@@ -136,27 +131,6 @@ class Fit:
         }
 
 
-def _judges(evidence: Evidence, pairs: Pairs, prior: Floats, *, can_repeat: bool) -> Judges:
-    """The judges' error rates, which only repeats can show to be low, where those can be had."""
-    # A single answer on which the model has no firm opinion says nothing of its judge. If such
-    # answers counted, a run of "same" that the model did not foresee would pass for errors.
-    telling = (pairs.answers > 1) | ((pairs.answers > 0) & (np.abs(prior) > _FIRM))
-    kept = telling[pairs.tallies.pair[pairs.tally_of]]
-    log = Log(*(column[kept] for column in evidence.log))
-    judges = _CAREFUL.fitted(
-        Pairs.of(Evidence.from_log(pairs.item_count, log), None), prior[telling]
-    )
-    repeats = np.maximum(pairs.answers - 1, 0).sum()
-    least = can_repeat * _UNCHECKED_ERROR * _CHECKS / (_CHECKS + repeats)
-    return attrs.evolve(
-        judges,
-        p=min(judges.p, 1 - least),
-        q=max(judges.q, least),
-        judge_p=np.minimum(judges.judge_p, 1 - least),
-        judge_q=np.maximum(judges.judge_q, least),
-    )
-
-
 def _agreeing(
     graph: Graph, evidence: Evidence, pins: Sequence[tuple[int, int, bool]]
 ) -> Sequence[tuple[int, int, bool]]:
@@ -164,7 +138,7 @@ def _agreeing(
     if not pins:
         return pins
     pairs = Pairs.of(evidence, None)
-    cores = Answers.weighed(graph, pairs, _CAREFUL.weights(pairs), 0.0).cores
+    cores = Answers.weighed(graph, pairs, CAREFUL.weights(pairs), 0.0).cores
     apart = ~pairs.inside(cores)
     parted = set(
         map(frozenset, zip(cores[pairs.left[apart]], cores[pairs.right[apart]], strict=True))

@@ -43,8 +43,8 @@ class Graph:
         self.names = ["overall similarity", *CONTEXT, *(index.feature_names if index else ())]
         self.features = np.empty((len(self), len(self.names)), dtype=np.float32)
         """A row for each edge. Each column has a mean of 0 and a deviation of 1 at most."""
-        ranks, leads = self.standing(np.arange(len(self)), score, score.min(initial=np.inf))
-        context = [score, *np.sort(1 / (1 + ranks), axis=0), *np.sort(leads, axis=0)]
+        leads = self.leads(np.arange(len(self)), score, score.min(initial=np.inf))
+        context = [score, *low_and_high(1 / (1 + self._ranks(score))), *low_and_high(leads)]
         for column, values in enumerate([*context, self.shared_neighbours]):
             self.features[:, column] = values
         for start in range(0, len(self) if index else 0, BLOCK):
@@ -53,7 +53,7 @@ class Graph:
             self.features[span, 1 + len(CONTEXT) :] = index.features(
                 self.left[span], self.right[span]
             )
-        _standardise(self.features)
+        self._centre, self._scale = _standardise(self.features)
 
     def __len__(self) -> int:
         return len(self.left)
@@ -66,37 +66,48 @@ class Graph:
         found[found] = self._keys[places[found]] == keys[found]
         return np.where(found, places, -1)
 
+    def features_of(self, left: Ints, right: Ints) -> NDArray[np.float32]:
+        """`features` for pairs that are no edges. Those have no context, so it is left at 0."""
+        rows = np.zeros((len(left), len(self.names)), dtype=np.float32)
+        if self.index is not None and len(left):
+            own = slice(1 + len(CONTEXT), None)
+            rows[:, own] = (self.index.features(left, right) - self._centre[own]) / self._scale[own]
+            rows[:, 0] = (self.index.score(left, right) - self._centre[0]) / self._scale[0]
+        return rows.clip(-_FARTHEST, _FARTHEST)
+
     def ends(self, edges: Ints) -> Ints:
         """The two items of each edge, as rows."""
         return np.column_stack([self.left[edges], self.right[edges]])
 
-    def standing(self, edges: Ints, values: Floats, floor: float) -> tuple[Floats, Floats]:
-        """For both ends of each edge: its rank by `values`, and its lead on the best other edge.
+    def leads(self, edges: Ints, values: Floats, floor: float) -> Floats:
+        """For both ends of each edge, how far its value is above that of the best other edge.
 
-        `floor` stands in where an item has no other edge. Copies count as one item, so they are
-        no rivals of each other, and the edges between them have the first rank and no lead.
+        `floor` stands in where an item has no other. Copies count as one item, so they are no
+        rivals of each other, and the edges between them have no lead.
         """
-        one, other = self.copies[self.left[edges]], self.copies[self.right[edges]]
-        keys = np.minimum(one, other) * self.item_count + np.maximum(one, other)
-        unlike = np.flatnonzero(one != other)
-        _, first, place = np.unique(keys[unlike], return_index=True, return_inverse=True)
-        distinct = unlike[first]
+        ends = self.copies[np.array([self.left[edges], self.right[edges]])]
+        unlike = ends[0] != ends[1]
+        own, other = ends[:, unlike].ravel(), ends[::-1, unlike].ravel()
+        both = np.tile(values[unlike], 2)
+        best, second = np.full((2, self.item_count), floor)
+        np.maximum.at(best, own, both)
+        partner, top = np.full(self.item_count, -1), both == best[own]
+        partner[own[top]] = other[top]
+        top = other == partner[own]
+        np.maximum.at(second, own[~top], both[~top])
+        leads = np.zeros((2, len(edges)))
+        leads[:, unlike] = (both - np.where(top, second[own], best[own])).reshape(2, -1)
+        return leads
 
-        ends, both = np.concatenate([one[distinct], other[distinct]]), np.tile(values[distinct], 2)
-        order = np.lexsort((-both, ends))
-        ends, both = ends[order], both[order]
-        counts = np.bincount(ends)
-        best = (np.cumsum(counts) - counts)[ends]
-        rank = np.arange(len(ends)) - best
-        second = np.where(counts[ends] > 1, np.append(both, floor)[best + 1], floor)
-        lead = both - np.where(rank == 0, second, both[best])
-
-        position = np.empty_like(order)
-        position[order] = np.arange(len(order))
-        position = position.reshape(2, -1)[:, place]
-        ranks, leads = np.zeros((2, 2, len(edges)))
-        ranks[:, unlike], leads[:, unlike] = rank[position], lead[position]
-        return ranks, leads
+    def _ranks(self, score: Floats) -> Floats:
+        """For both ends of each edge, how many distinct scores of that item are higher."""
+        levels, level = np.unique(-score[~self.is_copy], return_inverse=True)
+        ends = self.copies[np.array([self.left, self.right])[:, ~self.is_copy]] * len(levels)
+        keys, place = np.unique((ends + level).ravel(), return_inverse=True)
+        rank = np.arange(len(keys)) - np.searchsorted(keys, keys - keys % max(len(levels), 1))
+        ranks = np.zeros((2, len(self)))
+        ranks[:, ~self.is_copy] = rank[place].reshape(2, -1)
+        return ranks
 
     def _shared_neighbours(self) -> Floats:
         """The cosine of the neighbourhoods of each edge's two items, each with the other in it."""
@@ -111,6 +122,11 @@ class Graph:
         return cosine
 
 
+def low_and_high(ends: Floats) -> tuple[Floats, Floats]:
+    """Values for the two ends of edges, in a form that does not depend on which end is which."""
+    return np.minimum(*ends), np.maximum(*ends)
+
+
 def _candidates(problem: Problem) -> Candidates:
     if problem.candidates is not None:
         return problem.candidates
@@ -122,13 +138,15 @@ def _candidates(problem: Problem) -> Candidates:
     return Candidates(*np.triu_indices(problem.item_count, 1))
 
 
-def _standardise(features: NDArray[np.float32]) -> None:
+def _standardise(features: NDArray[np.float32]) -> tuple[Floats, Floats]:
+    """Shift and scale each column in place, and return by what. A constant one becomes 0."""
     if not len(features):
-        return
-    features -= features.min(axis=0)
-    highest = features.max(axis=0)
+        return np.zeros(features.shape[1]), np.full(features.shape[1], np.inf)
+    lowest, highest = features.min(axis=0), features.max(axis=0)
     mean = features.mean(axis=0, dtype=np.float64)
     features -= mean.astype(np.float32)
     deviation = np.sqrt(np.einsum("ij,ij->j", features, features, dtype=np.float64) / len(features))
-    scale = np.maximum(deviation, np.maximum(mean, highest - mean) / _FARTHEST)
-    features /= np.where(highest > 0, scale, 1).astype(np.float32)
+    scale = np.maximum(deviation, np.maximum(mean - lowest, highest - mean) / _FARTHEST)
+    scale[highest == lowest] = np.inf
+    features /= scale.astype(np.float32)
+    return mean, scale

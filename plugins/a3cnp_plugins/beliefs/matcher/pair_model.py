@@ -16,7 +16,7 @@ import numpy as np
 
 from a3cnp.roles import Floats, Ints
 from a3cnp_plugins.beliefs.matcher.answers import Examples
-from a3cnp_plugins.beliefs.matcher.graph import BLOCK, CONTEXT, Graph
+from a3cnp_plugins.beliefs.matcher.graph import BLOCK, CONTEXT, Graph, low_and_high
 from a3cnp_plugins.beliefs.matcher.regression import Matrix, Prior, Regression
 from a3cnp_plugins.beliefs.pairs import components
 
@@ -81,9 +81,9 @@ class PairModel:
         first = graph.features @ mean.astype(np.float32)
         intercept = -np.quantile(first, 1 - _FIRST_SHARE) if len(graph) else 0.0
         self._prior = Prior(
-            np.array([intercept, _COPY, *mean]),
-            np.array([_INTERCEPT_DEVIATION, _COPY_DEVIATION, *deviation]),
-            np.array([0, 0, *np.where(free, 0, _STIFFNESS)]),
+            np.array([intercept, _COPY, 0, *mean]),
+            np.array([_INTERCEPT_DEVIATION, _COPY_DEVIATION, _INTERCEPT_DEVIATION, *deviation]),
+            np.array([0, 0, 0, *np.where(free, 0, _STIFFNESS)]),
         )
         self._first = first
         self.varies = lowest < 1
@@ -91,10 +91,12 @@ class PairModel:
 
     def predict(self, examples: Examples) -> Prediction:
         graph = self._graph
-        first = Regression.fit(
-            self._rows(examples.edges), examples.ratios, self._prior, examples.shares
-        )
-        intercept, copy, *weights = first.weights.tolist()
+        left, right = examples.others
+        flags = np.ones(len(left)), graph.copies[left] == graph.copies[right], np.ones(len(left))
+        others = np.column_stack([*flags, graph.features_of(left, right)])
+        rows = np.vstack([self._rows(examples.edges), others])
+        first = Regression.fit(rows, examples.ratios, self._prior, examples.shares)
+        intercept, copy, _, *weights = first.weights.tolist()
         odds = graph.features @ np.array(weights, dtype=np.float32) + np.float32(intercept)
         odds[graph.is_copy] += copy
         edges = self._shortlist(odds, examples.edges)
@@ -103,15 +105,15 @@ class PairModel:
         taught = np.searchsorted(edges, examples.edges)
         extra = Prior(np.zeros(4), np.ones(4), np.array([_STIFFNESS, _STIFFNESS, 0, 0]))
         prior = Prior(*map(np.append, self._prior, extra))
-        rows = np.hstack([self._rows(examples.edges), rivals[taught]])
+        rows = np.hstack([rows, np.vstack([rivals[taught], np.zeros((len(left), 4))])])
         second = Regression.fit(rows, examples.ratios, prior, examples.shares)
         log_odds, variance = np.empty((2, len(edges)))
         for start in range(0, len(edges), BLOCK):
             span = slice(start, start + BLOCK)
             rows = np.hstack([self._rows(edges[span]), rivals[span]])
             log_odds[span], variance[span] = second.predict(rows)
-        log_odds[taught] = second.held_out
-        relied = np.abs(second.weights[2:])
+        log_odds[taught] = second.held_out[: len(taught)]
+        relied = np.abs(second.weights[3:])
         return Prediction(edges, log_odds, variance, np.append(relied[:-4], relied[-4:].sum() / 2))
 
     def probes(self) -> Ints:
@@ -131,7 +133,7 @@ class PairModel:
     def _rows(self, edges: Ints) -> Matrix:
         graph = self._graph
         ones = np.ones(len(edges), dtype=np.float32)
-        return np.column_stack([ones, graph.is_copy[edges], graph.features[edges]])
+        return np.column_stack([ones, graph.is_copy[edges], 1 - ones, graph.features[edges]])
 
     def _shortlist(self, odds: Matrix, taught: Ints) -> Ints:
         graph = self._graph
@@ -149,7 +151,7 @@ class PairModel:
     def _rivals(self, edges: Ints, odds: Floats) -> Matrix:
         """Each edge's smaller and larger lead, and how good the rivals at its two ends are."""
         odds = np.logaddexp(odds, _HOPELESS)
-        leads = self._graph.standing(edges, odds, _HOPELESS)[1]
+        leads = self._graph.leads(edges, odds, _HOPELESS)
         strengths = np.tanh(1 - (odds - leads) / _HOPELESS)
-        columns = [*np.sort(np.tanh(leads / _CLEAR_LEAD), axis=0), *np.sort(strengths, axis=0)]
+        columns = [*low_and_high(np.tanh(leads / _CLEAR_LEAD)), *low_and_high(strengths)]
         return np.column_stack(columns).astype(np.float32)

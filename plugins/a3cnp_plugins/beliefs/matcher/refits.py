@@ -16,10 +16,13 @@ from a3cnp_plugins.beliefs.matcher import ReadsMatcher
 if TYPE_CHECKING:
     from a3cnp_plugins.beliefs.matcher.fit import Fit
 
-_GROWTH, _LEAST_STEP = 1 / 8, 3
-"""The answers grow by so much between fits. More fits than these gained nothing."""
+_PACE, _SLOW_PACE = (1 / 8, 3), (1 / 2, 8)
+"""The share by which the answers grow between fits, and the least number. More fits than at the
+first pace gained nothing. The second is for large tables, where fits are most of a run's time."""
+_SLOW_UNTIL = 1_000
+"""From so many answers on, even a large table's fits are cheap beside the answers."""
 _LARGE_TABLE = 30_000
-"""From so many items on, fits take most of a run's time, and come half as often."""
+"""From so many items on, a fit takes some tenths of a second."""
 _LAG = 1 / 4
 """A fit takes effect after this share of the way to the next, and one answer at least."""
 
@@ -27,7 +30,7 @@ _LAG = 1 / 4
 class Refits:
     def __init__(self, view: RuleView | SamplerView) -> None:
         self._view = view
-        self._pace = 2 if view.problem.item_count >= _LARGE_TABLE else 1
+        self._pace = _SLOW_PACE if view.problem.item_count >= _LARGE_TABLE else _PACE
         self._fit: Fit | None = None
         self._upcoming = self._step(0)
         self.answers = 0
@@ -61,7 +64,8 @@ class Refits:
         return True
 
     def _step(self, answers: int) -> int:
-        return self._pace * max(_LEAST_STEP, int(_GROWTH * answers))
+        growth, least = self._pace if answers < _SLOW_UNTIL else _PACE
+        return max(least, int(growth * answers))
 
     def _first(self, answers: int) -> Evidence:
         evidence = self._view.evidence

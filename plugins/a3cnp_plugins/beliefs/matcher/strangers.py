@@ -20,6 +20,8 @@ _LARGE_SIZE, _LARGE_SHARE = 4, 0.005
 _MOST_LARGE, _MOST_PAIRS, _SAMPLE = 64, 6_000, 1_000
 """The large clusters, the pairs of clusters and the pairs inside clusters that are scored at each
 fit. This many cost less than the rest of the fit."""
+_STRAY = 5
+"""So many edges between two large clusters may all be those of one stray item."""
 _PRIOR = Prior.of(
     (-1.0, 1.5),  # The intercept: the lack of an edge speaks against.
     (1.0, 0.5),  # The log of how much more usual the score is inside clusters than between them.
@@ -29,8 +31,8 @@ _PRIOR = Prior.of(
 
 def strangers(
     index: Index, clustering: Clustering, linked: Links, asked: Ints
-) -> tuple[Ints, Floats]:
-    """Central members of two clusters, as rows, and the chance that the two clusters are one.
+) -> tuple[Ints, Floats, Floats]:
+    """Central members of two clusters, as rows, the chance that they are one, and its variance.
 
     `linked` are the links between clusters, and `asked` the pairs that `Links.asked` ranks.
     """
@@ -39,18 +41,23 @@ def strangers(
     large = np.flatnonzero(clusters.sums[:, MASS] >= max(_LARGE_SIZE, _LARGE_SHARE * count))
     large = large[np.argsort(-sizes[large], kind="stable")][:_MOST_LARGE]
     if not len(large):
-        return np.empty((0, 2), dtype=np.int64), np.empty(0)
+        return np.empty((0, 2), dtype=np.int64), np.empty(0), np.empty(0)
     others = np.setdiff1d(np.flatnonzero(sizes), large)
     order = np.append(large, others[np.argsort(-sizes[others], kind="stable")])
     one, other = order[
         np.array(np.triu_indices(len(large), 1, len(order[: _MOST_PAIRS // len(large)])))
     ]
     keys = np.minimum(one, other) * count + np.maximum(one, other)
+    # A stray edge or two between large clusters says as little as none.
+    smaller = np.minimum(sizes[linked.one], sizes[linked.other])
+    linked = linked.take(
+        (linked.asked >= 0) | (smaller < _LARGE_SIZE) | (linked.sums[:, EDGES] > _STRAY)
+    )
     unlinked = ~np.isin(keys, linked.one * count + linked.other)
     both = np.column_stack([one, other])[unlinked]
     centres = clustering.units.by_centrality[clusters.centre[both]]
     if not len(centres):
-        return centres, np.empty(0)
+        return centres, np.empty(0), np.empty(0)
 
     scores = index.score(*centres.T)
     inside, between = np.sort(index.score(*_pairs_inside(labels, large))), np.sort(scores)
@@ -65,7 +72,8 @@ def strangers(
     seen = seen.take((seen.links.sums[:, EDGES] == 0) & (seen.links.asked >= 0))
     examples = rows(index.score(*asked[seen.links.asked].T), seen.sides[:, :, SIZE].max(axis=1))
     model = Regression.fit(examples, seen.links.sums[:, RATIO].clip(-FIRMEST, FIRMEST), _PRIOR)
-    return centres, expit(model.predict(rows(scores, sizes[both[:, 0]]))[0])
+    odds, variance = model.predict(rows(scores, sizes[both[:, 0]]))
+    return centres, expit(odds), variance
 
 
 def _pairs_inside(labels: Ints, clusters: Ints) -> tuple[Ints, Ints]:

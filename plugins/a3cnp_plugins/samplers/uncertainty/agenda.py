@@ -1,6 +1,6 @@
 """The questions that one fit suggests, best first, less those that other questions make idle.
 
-A doubt's worth is its chance, times the square root of the pairs at stake, times the deviation of
+A doubt's worth is its chance, times a root of the pairs at stake, times the deviation of
 the model's opinion on it. The first two make the clustering better, and the third the model.
 
 A fit serves many questions, and their answers bear on each other. So each question claims what it
@@ -17,15 +17,20 @@ import numpy as np
 from a3cnp.roles import Allowed, Pair
 from a3cnp_plugins.beliefs.matcher.fit import Fit
 
-_STAKE = 0.5
-"""A doubt's stake is its number of pairs to this power: halfway from counting items to pairs."""
+_STAKE = 0.6
+"""Pairs at stake count to this power. At 1, a few large clusters would get all the questions."""
 _CURIOSITY = 0.5
+"""The variance counts to this power, which makes it a deviation."""
 _JITTER = 0.2
 """The scale of the noise on the log of each worth, so that near ties are spread over the table."""
 _REPEAT = 0.5
 """What a doubt is worth once it has an answer: a second that disagrees settles nothing."""
 _SMALL_CLUSTER = 3
 """One answer may change all the doubts about a cluster of this size."""
+_LARGE_STAKE = 10
+"""Where the best few doubts have such stakes, their questions seldom teach the pair model."""
+_LESSONS = 50
+"""More lessons than one fit can use."""
 _SETTLED = 1e-3
 """A doubt that has an answer and a smaller chance than this is not worth another."""
 
@@ -54,6 +59,9 @@ class Agenda:
         order = np.argsort(-worth, kind="stable")
         order = order[(doubts.asked < 0)[order] | (doubts.chance[order] > _SETTLED)]
         self._waiting = dict.fromkeys(order.tolist())
+        self._lessons: list[Pair] = []
+        if len(order) and np.median(doubts.stake[order[:10]]) > _LARGE_STAKE:
+            self._lessons = _lessons(fit, rng)
         self._taken: dict[Pair, int] = {}
         self._claims: Counter[Hashable] = Counter()
         self._held: dict[Pair, list[Hashable]] = {}
@@ -61,19 +69,38 @@ class Agenda:
         """Cores that answers since the fit have joined, as a forest."""
         self._parted: set[frozenset[int]] = set()
 
-    def next(self, allowed: Allowed, *, crowded: bool) -> Pair | None:
-        """The best question. If `crowded`, it may be about items that another has claimed."""
+    def next(self, allowed: Allowed, *, named: bool, crowded: bool) -> Pair | None:
+        """The best question. If `crowded`, it may be about items that another has claimed.
+
+        What a `named` judge may not have is kept for others. What no one may have is dropped.
+        """
+        found, done = None, []
         for doubt in self._waiting:
             for pair in self._pairs(doubt):
-                if pair in self._held or self._follows(pair):
+                if self._follows(pair):
+                    done.append(doubt)
                     break
                 between, *items = self._subjects(pair)
                 if self._claims[between] or (not crowded and any(self._claims[it] for it in items)):
                     break
-                if allowed(pair):
-                    del self._waiting[doubt]
-                    self._taken[pair] = doubt
-                    return pair
+                if pair not in self._held and allowed(pair):
+                    found, self._taken[pair] = pair, doubt
+                    done.append(doubt)
+                    break
+            else:
+                done += [] if named else [doubt]
+            if found:
+                break
+        for doubt in done:
+            del self._waiting[doubt]
+        return found
+
+    def lesson(self, allowed: Allowed) -> Pair | None:
+        """A question that teaches the pair model, if the best ones are about groups and do not."""
+        for pair in self._lessons:
+            claimed = any(self._claims[it] for it in self._subjects(pair)[1:])
+            if pair not in self._held and not claimed and not self._follows(pair) and allowed(pair):
+                return pair
         return None
 
     def claim(self, pair: Pair) -> None:
@@ -140,3 +167,13 @@ class Agenda:
         while core in self._joined:
             core = self._joined[core]
         return core
+
+
+def _lessons(fit: Fit, rng: np.random.Generator) -> list[Pair]:
+    """The edges that the pair model is least sure of, and that do not follow from the answers."""
+    edges, log_odds, variance, _ = fit.copies.prediction
+    ends = fit.graph.ends(edges)
+    worth = _CURIOSITY * np.log1p(variance) - np.logaddexp(0, np.abs(log_odds))
+    worth += _JITTER * rng.gumbel(size=len(worth))
+    fresh = np.flatnonzero(~fit.answers.touched[ends].all(axis=1) & ~fit.graph.is_copy[edges])
+    return list(map(tuple, ends[fresh[np.argsort(-worth[fresh])[:_LESSONS]]].tolist()))

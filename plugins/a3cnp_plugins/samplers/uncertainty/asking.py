@@ -11,6 +11,8 @@ _ENOUGH_MATCHES = 3
 """Until so many pairs are called the same, every other question is a probe."""
 _FIRST_PROBE = 4
 """The model has so many tries first, since it usually finds a match at once."""
+_LESSON_EVERY, _LESSONS_UNTIL = 3, 150
+"""So often and for so long a question may teach the pair model, which has then learned most."""
 
 
 class Asking:
@@ -28,11 +30,11 @@ class Asking:
         if self._unasked_for > 1 and not self._in_flight and self._refits.catch_up():
             self._agenda = None
         self._unasked_for = 0
-        pair = self._probe(allowed) or self._current().next(allowed, crowded=False)
+        pair = self._probe(allowed) or self._lesson(allowed) or self._next(allowed)
         if pair is None and not self._in_flight and self._refits.catch_up():
             self._agenda = None
-            pair = self._current().next(allowed, crowded=False)
-        pair = pair or self._current().next(allowed, crowded=True)
+            pair = self._next(allowed)
+        pair = pair or self._next(allowed, crowded=True)
         if pair is not None:
             self._current().claim(pair)
             self._in_flight[pair] += 1
@@ -71,6 +73,14 @@ class Asking:
             for pair in self._in_flight:
                 self._agenda.claim(pair)
         return self._agenda
+
+    def _next(self, allowed: Allowed, *, crowded: bool = False) -> Pair | None:
+        return self._current().next(allowed, named=self._view.judge >= 0, crowded=crowded)
+
+    def _lesson(self, allowed: Allowed) -> Pair | None:
+        asked = self._view.asked
+        due = asked < _LESSONS_UNTIL and asked % _LESSON_EVERY == 0
+        return self._current().lesson(allowed) if due else None
 
     def _probe(self, allowed: Allowed) -> Pair | None:
         """A pair that one feature alone finds most alike, while the model may be blind."""

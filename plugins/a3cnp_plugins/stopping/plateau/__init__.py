@@ -7,6 +7,9 @@ import attrs
 from a3cnp.roles import Monitor, Problem, RuleView
 from a3cnp_plugins.beliefs.matcher import ReadsMatcher
 
+_USUAL_ANSWERS, _FOR_EACH_ITEM = 300, 1
+"""Most tables end after some hundred answers, whatever their size, and small ones sooner."""
+
 
 @attrs.frozen
 class Plateau(ReadsMatcher):
@@ -21,4 +24,4 @@ class Plateau(ReadsMatcher):
         return Watch(view)
 
     def forecast(self, problem: Problem) -> int:
-        return min(problem.item_count, 300)
+        return min(_FOR_EACH_ITEM * problem.item_count, _USUAL_ANSWERS)

@@ -1,9 +1,12 @@
 """The `plateau` rule at work.
 
-It stops when two figures are both δ or less, each a share of the pairs that are joined. Looking
-ahead, the *gain* is what the matcher expects the best further questions to put right. Looking
-back, the *drift* is how much the clustering has changed over the last third of the answers. The
-first trusts the model and the second does not, so a model that is sure too soon is caught out.
+It watches two figures, each a share of the pairs that are joined. Looking ahead, the *gain* is what
+the matcher expects the best further questions to put right. Looking back, the *drift* is how much
+the clustering has changed over the last third of the answers. The first trusts the model and the
+second does not, so a model that is sure too soon is caught out. The rule stops when both are small.
+
+A question gains only what its doubt has over the judges' own chance of error. Asking about smaller
+doubts would bring in more slips than it mends mistakes.
 """
 
 from typing import NamedTuple
@@ -14,28 +17,33 @@ from a3cnp.roles import Answer, Floats, Ints, Problem, RuleView, Verdict
 from a3cnp_plugins.beliefs.matcher import ReadsMatcher
 from a3cnp_plugins.beliefs.matcher.fit import Fit
 from a3cnp_plugins.beliefs.matcher.refits import Refits
-from a3cnp_plugins.beliefs.pairs import meet, pairs_inside
+from a3cnp_plugins.beliefs.pairs import Flags, meet, pairs_inside
 
 _HORIZON = 1_000
 """The rule looks as many answers ahead as there are already, and at least so many."""
 _LOOK_BACK = 2 / 3
-_LEAST_ANSWERS = 50
-"""A model of some thirty features that has seen fewer answers has not been tested."""
-_LEAST_PAIRS = 1 / 40
+_LEAST_ANSWERS, _LEAST_FOR_EACH_ITEM = 100, 1 / 3
+"""A model of some thirty features has not been tested by fewer answers, unless items are few."""
+_LEAST_PAIRS = 1 / 20
 """Shares are of at least so many pairs for each item, so that a table without duplicates ends."""
-_NOTE = (
-    "A model that learned from the answers placed the items that no one was asked about. Its "
-    "confidence is an opinion and no guarantee; `a3cnp audit` can measure the result."
-)
+_TO_OVERTURN = 3
+"""It takes a second answer to doubt a first and a third to overturn it, and each may be a slip."""
+_FARTHEST = 3
+"""The forecast is at most so many times the answers so far, since learning clears most doubts."""
+_UNSETTLED = 0.05
+"""A run that ends with a larger gain than this gets a warning."""
+_WARNING = "The clustering has not settled yet, so more answers would still improve it."
 
 
 class _Look(NamedTuple):
+    """What the rule made of one fit."""
+
     fit: Fit
     answers: int
     gain: float
     drift: float
-    questions: int
-    """How many doubts a question could still clear up."""
+    remaining: int
+    """A forecast of the answers still needed, which is 0 to stop."""
 
 
 class Watch:
@@ -43,60 +51,88 @@ class Watch:
         self._view = view
         self._refits = Refits(view)
         self._history: list[tuple[int, Ints]] = []
+        """The answers and labels of each look, from the one that the next will look back to."""
         self._look: _Look | None = None
 
     def observe(self, answer: Answer) -> bool:
         return self._refits.advance()
 
     def verdict(self, final: bool) -> Verdict:
-        view = self._view
+        view, answers = self._view, self._refits.answers
         if final:
             fit = ReadsMatcher.fit(view.evidence, view.problem)
-            return self._verdict(self._assess(fit, view.evidence.answers))
-        if self._look is None or self._look.answers != self._refits.answers:
-            self._look = look = self._assess(self._refits.fit, self._refits.answers)
-            old = sum(then <= _LOOK_BACK * look.answers for then, _ in self._history)
-            self._history = [
-                *self._history[max(old - 1, 0) :],
-                (look.answers, look.fit.partition.labels),
-            ]
-        return self._verdict(self._look)
+            return self._worded(self._assess(fit, view.evidence.answers), final)
+        if self._look is None or self._look.answers != answers:
+            self._look = self._assess(self._refits.fit, answers)
+            del self._history[: max(len(self._earlier(answers)) - 1, 0)]
+            self._history.append((answers, self._look.fit.partition.labels))
+        return self._worded(self._look, final)
+
+    def _earlier(self, answers: int) -> list[Ints]:
+        return [labels for then, labels in self._history if then <= _LOOK_BACK * answers]
 
     def _assess(self, fit: Fit, answers: int) -> _Look:
-        labels = fit.partition.labels
+        problem, labels = self._view.problem, fit.partition.labels
         joined = pairs_inside(labels)
-        scale = 2 * max(joined, _LEAST_PAIRS * len(labels))
-        gains, questions = _gains(fit, self._view.problem)
-        gain = np.sort(gains)[-max(answers, _HORIZON) :].sum() / scale
-        earlier = [then for at, then in self._history if at <= _LOOK_BACK * answers]
+        scale = max(joined, _LEAST_PAIRS * len(labels))
+        gains, open_ = _gains(fit, problem)
+        best = np.sort(gains)[-max(answers, _HORIZON) :] / scale
         drift = 1.0
-        if earlier:
+        if earlier := self._earlier(answers):
             kept = pairs_inside(meet(labels, earlier[-1]))
-            drift = (joined + pairs_inside(earlier[-1]) - 2 * kept) / scale
-        return _Look(fit, answers, float(gain), drift, questions)
+            drift = ((joined + pairs_inside(earlier[-1])) / 2 - kept) / scale
 
-    def _verdict(self, look: _Look) -> Verdict:
-        delta, fit = self._view.problem.delta, look.fit
-        tested = look.answers >= _LEAST_ANSWERS and look.drift <= delta
-        stop = look.answers > 0 and (not look.questions or (tested and look.gain <= delta))
+        least = min(_LEAST_ANSWERS, int(_LEAST_FOR_EACH_ITEM * len(labels)))
+        remaining = max(
+            min(np.count_nonzero(np.cumsum(best) > problem.delta), _FARTHEST * max(answers, least)),
+            (drift > problem.delta) * max(1, int((1 - _LOOK_BACK) * answers)),
+            least - answers,
+        )
+        if answers and not open_.any():
+            remaining = 0
+        return _Look(fit, answers, float(best.sum()), drift, int(remaining))
+
+    def _worded(self, look: _Look, final: bool) -> Verdict:
+        fit, stop, answers = look.fit, not look.remaining, self._view.evidence.answers
         misplaced = fit.survey.misplaced
+        count = round(misplaced.sum())
+        standing = "Next to no item is likely to be misplaced"
+        if count:
+            standing = f"About {count:,} of the {len(misplaced):,} items may be misplaced"
+        outlook = "more answers would change little" if stop else "more answers would help"
+        summary = f"{standing}, and {outlook}."
+        remaining = 0 if stop else max(1, look.answers + look.remaining - answers)
+        unsettled = final and look.gain > _UNSETTLED and not stop
         return Verdict(
             stop=stop,
             partition=fit.partition,
             estimate=fit.estimate,
             statistic=float(misplaced.mean()),
-            share=1.0 if stop else min(0.9, delta / max(look.gain, delta)),
-            summary=f"More answers could still put right about {min(look.gain, 1):.1%} of the matches.",
-            notes=(_NOTE,),
+            share=answers / (answers + remaining),
+            remaining=remaining,
+            summary=summary if look.answers else "The model has yet to learn from the answers.",
+            warnings=(_WARNING,) if unsettled else (),
+            notes=("The run ended because more answers would change little.",) if stop else (),
         )
 
 
-def _gains(fit: Fit, problem: Problem) -> tuple[Floats, int]:
-    doubts, pairs = fit.survey.doubts, fit.answers.pairs
+def _gains(fit: Fit, problem: Problem) -> tuple[Floats, Flags]:
+    """For each doubt, the pairs that a question would put right, and whether to wait for one."""
+    doubts, answers, pairs = fit.survey.doubts, fit.answers, fit.answers.pairs
+    judges = np.unique(pairs.tallies.judge)
+    if problem.judges is not None:
+        repeatable = pairs.answers < problem.judges
+    elif len(judges) == 1 and judges[0] > 0:
+        # A lone person gets a second look at a surprise, and no other repeat.
+        repeatable = answers.surprises & (pairs.answers == 1)
+    else:
+        repeatable = np.ones(len(pairs), dtype=np.bool_)
+    left, right = doubts.pairs[:, :, 0], doubts.pairs[:, :, 1]
+    asked = np.isin(left * pairs.item_count + right, pairs.left * pairs.item_count + pairs.right)
+    possible = ((left != right) & ~asked).any(axis=1)
+    possible |= np.append(repeatable & (pairs.pinned == 0), False)[doubts.asked]
+
     error = (1 - fit.p + fit.q) / 2
     answered = doubts.asked >= 0
-    heard = np.append(pairs.answers, 0)[doubts.asked]
-    pinned = np.append(pairs.pinned, 0)[doubts.asked] != 0
-    spent = pinned | (heard >= (problem.judges or np.inf))
-    chance = np.where(spent, 0, doubts.chance - np.where(answered, 3, 1) * error)
-    return doubts.stake * np.maximum(chance, 0), int((~spent & (~answered | (chance > 0))).sum())
+    margin = possible * np.maximum(doubts.chance - np.where(answered, _TO_OVERTURN, 1) * error, 0)
+    return doubts.stake * margin, (margin > 0) | (possible & ~answered)
