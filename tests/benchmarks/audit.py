@@ -28,8 +28,6 @@ from a3cnp_plugins.samplers.audit import AuditSampler
 from tests.plugins.audit.instances import instance
 from tests.support import printed
 
-RUNS = 40
-SEEDS = 3
 ORDINARY = ("fodors-zagats", "abt-buy", "cora", "dblp-acm", "rldata10000")
 HARD = ("amazon-google", "affiliations")
 
@@ -67,13 +65,13 @@ def made_up():
     teams = {"One, flawless": (1, 0), "One, 1% slips": (1, 0.01), "A crowd, 5% errors": (99, 0.05)}
     for name, (size, error) in teams.items():
         cells = []
-        for case, recall in ((near, 0), (near, 0.9), (far, 0.9)):
+        for case, recall, runs in ((near, 0, 40), (near, 0.9, 40), (far, 0.9, 10)):
             results = [
                 audit_by(People(case.judge(error, seed), size), case, recall, seed)
-                for seed in range(RUNS)
+                for seed in range(runs)
             ]
             certified = sum(result.status == "certified" for result in results)
-            cells.append(f"{np.mean([it.answers for it in results]):,.0f} ({certified}/{RUNS})")
+            cells.append(f"{np.mean([it.answers for it in results]):,.0f} ({certified}/{runs})")
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
@@ -101,10 +99,10 @@ def pair_count(*labellings):
     return sum(size * (size - 1) // 2 for size in Counter(zip(*labellings, strict=True)).values())
 
 
-def from_a_raw_table(table, seed, folder):
+def from_a_raw_table(table, folder):
     config = folder / "run.toml"
     config.write_text(
-        f"seed = {seed}\nstrategy = 'active-learning'\nitems.file = '{table / 'records.csv'}'\n"
+        f"strategy = 'active-learning'\nitems.file = '{table / 'records.csv'}'\n"
         f"[oracle]\nname = 'bernoulli'\ntruth = '{table / 'truth.csv'}'\np = 1\nq = 0\njudges = 1"
     )
     run = printed("run", config, "--out", folder / "run")
@@ -135,11 +133,10 @@ def tables(names):
     print("| --- | ---: | ---: | --- |" + " ---: |" * 5)
     totals = {}
     for name in names or ORDINARY + HARD:
-        for seed in range(SEEDS if name in ORDINARY else 1):
-            with tempfile.TemporaryDirectory() as folder:
-                table = Path(os.environ["A3CNP_DATA"], "records", name)
-                totals[name, seed] = from_a_raw_table(table, seed, Path(folder))
-    ordinary = [total for (name, _), total in totals.items() if name in ORDINARY]
+        with tempfile.TemporaryDirectory() as folder:
+            table = Path(os.environ["A3CNP_DATA"], "records", name)
+            totals[name] = from_a_raw_table(table, Path(folder))
+    ordinary = [total for name, total in totals.items() if name in ORDINARY]
     print(f"The ordinary tables took {np.mean(ordinary):,.0f} answers in all, on average.")
 
 

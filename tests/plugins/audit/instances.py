@@ -1,7 +1,16 @@
-"""Made-up clusterings whose precision and recall are known."""
+"""Made-up clusterings whose precision and recall are known, and sessions that audit one."""
 
 import random
+from functools import cache
+from pathlib import Path
 from typing import NamedTuple
+
+from a3cnp.config.strategy import resolve
+from a3cnp.discovery.registry import Registry
+from a3cnp.model.items import Items
+from a3cnp.roles import Partition
+from a3cnp.session.setup import Setup
+from a3cnp.session.state import State
 
 
 class Instance(NamedTuple):
@@ -36,3 +45,15 @@ def instance(joined, wrong=0, cut=0, missed=0, items=0):
     clusters += [[at] for at in range(first, len(truth))]
     right = joined - wrong
     return Instance(clusters, truth, sorted(candidates), right / joined, right / (right + missed))
+
+
+@cache
+def _strategy(check_every, **rule):
+    table = {"projection": "audit", "sampler": "audit", "check_every": check_every}
+    return resolve({**table, "stopping": {"name": "audit", **rule}}, Registry(), Path())
+
+
+def session(labels, setup=None, check_every=0.1, **rule):
+    settings = {"delta": 0.01, "seed": 0, **(setup or {})}
+    items, strategy = Items(tuple(range(len(labels)))), _strategy(check_every, **rule)
+    return State(Setup(items=items, clustering=Partition(labels), strategy=strategy, **settings))

@@ -2,18 +2,12 @@
 
 import random
 from itertools import combinations
-from pathlib import Path
 
 import pytest
 
-from a3cnp.config.strategy import resolve
-from a3cnp.discovery.registry import Registry
-from a3cnp.model.items import Items
 from a3cnp.model.transcript import Fate
-from a3cnp.roles import Partition
-from a3cnp.session.setup import Setup
-from a3cnp.session.state import State
 from a3cnp_plugins.audit import bounds, tally, votes
+from tests.plugins.audit.instances import session
 from tests.support import most_failures
 
 DELTA, RUNS, IN_FLIGHT = 0.2, 40, 24
@@ -22,25 +16,12 @@ ONE_CLUSTER = [0] * 45
 JOINED = list(combinations(range(45), 2))
 
 
-def strategy(**rule):
-    # A bound is the best of all moments so far, so few looks hide no failure.
-    table = {"projection": "audit", "sampler": "audit", "check_every": 1}
-    return resolve({**table, "stopping": {"name": "audit", **rule}}, Registry(), Path())
-
-
-def ending(strategy, labels, says_same, seed, awkward, budget=100):
+def ending(rule, labels, says_same, seed, awkward, budget=100):
     """An audit's status. Awkward judges object slowly, and then often fail to answer at all."""
     rng, cut_off = random.Random(seed), set()
-    setup = Setup(
-        items=Items(tuple(range(len(labels)))),
-        clustering=Partition(labels),
-        strategy=strategy,
-        delta=DELTA,
-        seed=seed,
-        budget=budget,
-        cut_off=cut_off,
-    )
-    state, due, clock = State(setup), {}, 0.0
+    setup = {"delta": DELTA, "seed": seed, "budget": budget, "cut_off": cut_off}
+    # A bound is the best of all moments so far, so few looks hide no failure.
+    state, due, clock = session(labels, setup, check_every=1, **rule), {}, 0.0
 
     def send(question):
         same = says_same(question.pair, rng)
@@ -65,8 +46,7 @@ def ending(strategy, labels, says_same, seed, awkward, budget=100):
 
 
 def endings(rule, says_same, awkward, labels=ONE_CLUSTER, runs=RUNS, **settings):
-    chosen = strategy(**rule)
-    return [ending(chosen, labels, says_same, seed, awkward, **settings) for seed in range(runs)]
+    return [ending(rule, labels, says_same, seed, awkward, **settings) for seed in range(runs)]
 
 
 def wrong_on(count):
