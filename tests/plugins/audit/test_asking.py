@@ -16,12 +16,12 @@ WRONG = {(0, other) for other in range(1, 30)}
 def asked_of(judges, says_same, **rule):
     """An audit's result, and each pair's questions as their numbers and judges."""
     state, questions = session(ONE_CLUSTER, recall=0, **rule), defaultdict(list)
-    for judge in cycle(judges):
-        if state.done:
-            return state.snapshot().outcome().result, questions
-        if question := state.ask(judge):
+    turns = cycle(judges)
+    while not state.done:
+        if question := state.ask(judge := next(turns)):
             questions[question.pair].append((question.number, judge))
             state.close(question, says_same(question))
+    return state.snapshot().outcome().result, questions
 
 
 def test_one_person_looks_again_at_their_objections_only_and_not_at_once():
@@ -30,10 +30,9 @@ def test_one_person_looks_again_at_their_objections_only_and_not_at_once():
 
     result, questions = asked_of(["ann"], slipping, precision=0.7)
     twice = {pair: asked for pair, asked in questions.items() if len(asked) > 1}
-    assert result.status == "certified"
-    assert (
-        {(left, right) for left, right, _ in result.audit["errors"]} == WRONG & set(twice) != set()
-    )
+    errors = {(left, right) for left, right, _ in result.audit["errors"]}
+    assert (result.status, errors) == ("certified", WRONG & set(twice))
+    assert errors
     assert sorted(asked[0][0] for pair, asked in twice.items() if pair not in WRONG) == [3, 4]
     assert all(second - first >= 10 for (first, _), (second, _) in twice.values())
 

@@ -18,8 +18,8 @@ JOINED = list(combinations(range(45), 2))
 
 def ending(rule, labels, says_same, seed, awkward, budget=100):
     """An audit's status. Awkward judges object slowly, and then often fail to answer at all."""
-    rng, cut_off = random.Random(seed), set()
-    setup = {"delta": DELTA, "seed": seed, "budget": budget, "cut_off": cut_off}
+    rng = random.Random(seed)
+    setup = {"delta": DELTA, "seed": seed, "budget": budget}
     # A bound is the best of all moments so far, so few looks hide no failure.
     state, due, clock = session(labels, setup, check_every=1, **rule), {}, 0.0
 
@@ -39,7 +39,7 @@ def ending(rule, labels, says_same, seed, awkward, budget=100):
         state.close(question, fate)
         if awkward and rng.random() < 0.01:
             for question in list(due):
-                cut_off.add(question.number)
+                state.cut_off(question.number)
                 send(question)
     stop = state.snapshot().stop
     return stop and ("refuted" if stop.verdict.refuted else "certified")
