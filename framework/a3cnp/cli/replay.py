@@ -34,7 +34,8 @@ def replay(
 
     LOG is a table of answers, an earlier --out folder, or its session.sqlite.
     """
-    from a3cnp.cli.summary import show
+    from a3cnp.cli.summary import audit_command, show
     from a3cnp.running.replay import replay
 
-    show(replay(log, config, settings, truth, excluded, out).result, out, as_json)
+    result = replay(log, config, settings, truth, excluded, out).result
+    show(result, out, as_json, audit_command(config, settings, out))

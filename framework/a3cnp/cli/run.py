@@ -34,21 +34,16 @@ def run(
     the table has changed.
     """
     from a3cnp.cli.display import Display
+    from a3cnp.cli.summary import audit_command
     from a3cnp.config.settings import load
     from a3cnp.discovery.registry import Registry
     from a3cnp.running.inputs import Given
-    from a3cnp.running.runs import drive, opened, output_folder
+    from a3cnp.running.runs import opened, output_folder
 
     with Display(as_json) as display:
         checked = load(config, settings, Registry([display]))
         display.folder = output_folder(checked, out, config)
-        display.budget = checked.budget
-        with opened(checked, display.folder, Given(lessons=lessons, scheduler=scheduler)) as engine:
-            try:
-                drive(engine)
-            except KeyboardInterrupt:
-                engine.close()
-                raise
-            except Exception:
-                display.silence()
-                raise
+        display.audit = audit_command(config, settings, display.folder)
+        given = Given(lessons=lessons, scheduler=scheduler, show=display.step)
+        with opened(checked, display.folder, given) as engine:
+            display.drive(engine)

@@ -1,72 +1,75 @@
-"""A result, for a person to read."""
+"""Prints a result, and what to do next."""
 
+import shlex
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import click
 
-from a3cnp.errors import some
 from a3cnp.model.result import Result, Status
+from a3cnp.report.summary import printable, summary_lines
 from a3cnp.running import folder
 
-_MOST_CLUSTERS = 30
-_MOST_ITEMS = 15
-
-_MEANINGS = {
-    Status.CERTIFIED: "",
-    Status.REFUTED: "",
-    Status.WAITING: "The answers are not in yet.",
-    Status.CONFIDENT: "The stopping rule was satisfied, but nothing is guaranteed.",
-    Status.BUDGET: "The budget is spent. This is the best guess so far, with no guarantee.",
-    Status.EXHAUSTED: "No more answers can be had. This is the best guess, with no guarantee.",
-    Status.INTERRUPTED: "The run was stopped. This is the best guess so far, with no guarantee.",
+_WIDEST = 100
+"""Longer lines of prose are hard to read, however wide the window."""
+_CARRY_ON = {
+    Status.BUDGET: "The same command with a larger budget carries on from here.",
+    Status.INTERRUPTED: "The same command carries on from here.",
 }
 
 
-def show(result: Result, out: Path | None, as_json: bool) -> None:
-    click.echo(folder.as_json(result) if as_json else _printable("\n".join(_lines(result, out))))
-    for warning in result.warnings:
-        click.echo(_printable(f"Warning: {warning}"), err=True)
+def show(result: Result, out: Path | None, as_json: bool, audit: str | None = None) -> None:
+    """`audit` is the command that would audit the result, as `audit_command` gives it."""
+    warnings = [printable(f"Warning: {warning}") for warning in result.warnings]
+    waiting = result.status is Status.WAITING
+    if waiting:
+        # What to do with the questions is the last thing on the screen.
+        say(warnings, err=True)
+    if as_json:
+        click.echo(folder.as_json(result))
+        say(map(printable, result.notes[:1] if waiting else result.notes), err=True)
+    else:
+        say(summary_lines(result))
+    if waiting:
+        return
+    say(warnings, err=True)
+    if not as_json:
+        say(_where(result, out))
+    if audit and not (result.guarantee or result.audit) and len(result._placement.ids) > 1:
+        first = "" if out else ", add --out DIR, and then"
+        click.echo(printable(f"To prove how good the clusters are{first}: {audit}"), err=as_json)
 
 
-def _lines(result: Result, out: Path | None) -> list[str]:
-    items = sum(map(len, result.clusters))
-    lines = [
-        f"{result.status}: {_count(len(result.clusters), 'cluster')} of {_count(items, 'item')}, "
-        f"from {_count(result.answers, 'answer')}",
-        result.guarantee or _MEANINGS[result.status],
-    ]
-    if result.status is Status.WAITING:
-        return [*lines, "", *result.notes]
-    lines += [*result.notes, ""]
-    # Numbered as in clusters.csv; when not all fit, the largest say the most.
-    number_of = dict(zip(result.labels.tolist(), result._placement.numbers.tolist(), strict=True))
-    numbered = [(number_of[label], members) for label, members in enumerate(result.clusters)]
-    if len(numbered) > _MOST_CLUSTERS:
-        numbered.sort(key=lambda entry: -len(entry[1]))
-    for number, members in numbered[:_MOST_CLUSTERS]:
-        lines.append(f"{number:>5}  {some(list(map(str, members)), _MOST_ITEMS)}")
-    if rest := numbered[_MOST_CLUSTERS:]:
-        lines.append(f"       and {_count(len(rest), 'more cluster')}; --json or --out gives all")
-    lines += [""] if numbered else []
-
-    if result.stopped_at not in (None, result.answers):
-        lines.append(f"The rule stopped at answer {result.stopped_at:,}.")
-    if result.statistic is not None and result.threshold is not None:
-        lines.append(f"Statistic {result.statistic:,.6g}, threshold {result.threshold:,.6g}.")
-    if scores := result.scores:
-        lines.append(
-            f"Against the truth: {'exact' if scores['exact'] else 'not exact'}, F1 "
-            f"{scores['f1']:.3f}, ARI {scores['ari']:.3f}, VI {scores['vi']:.3f}."
-        )
-    if out:
-        lines.append(f"The clusters, the answers and report.html are in {out}.")
-    return lines
+def audit_command(config: Path | None, settings: Sequence[str], out: Path | None) -> str:
+    """The run's own budget and strategy are left out, since they are not meant for its audit."""
+    words = ["a3cnp", "audit", str(config or "CONFIG")]
+    for setting in settings:
+        if setting.partition("=")[0].partition(".")[0].strip() not in ("budget", "strategy"):
+            words += ["--set", setting]
+    return shlex.join([*words, "--clusters", str(out or "DIR")])
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+def say(lines: Iterable[str], err: bool = False) -> None:
+    """On a terminal, sentences break between words. In a file, each stays on its line."""
+    on_terminal = (sys.stderr if err else sys.stdout).isatty()
+    width = min(shutil.get_terminal_size().columns, _WIDEST)
+    for line in lines:
+        if on_terminal and not line.startswith(" "):
+            line = textwrap.fill(line, width, break_long_words=False, break_on_hyphens=False)
+        click.echo(line, err=err)
 
 
-def _printable(text: str) -> str:
-    """An id is text, and must not reach the terminal as a control sequence."""
-    return "".join(c if c == "\n" or c.isprintable() else ascii(c)[1:-1] for c in text.rstrip())
+def _where(result: Result, out: Path | None) -> list[str]:
+    if out is None:
+        return []
+    report = out / "report.html"
+    if result.audit:
+        lines = [f"The bounds and the errors are in {report}."]
+    else:
+        lines = [f"The clusters are in {out / 'clusters.csv'}. To look them over, open {report}."]
+    if result.status in _CARRY_ON:
+        lines.append(_CARRY_ON[result.status])
+    return [printable(line) for line in lines]

@@ -23,7 +23,9 @@ def config(tmp_path):
 
 def test_the_summary_gives_the_status_the_promise_and_the_clusters(config):
     done = invoke("run", config)
-    assert (done.exit_code, done.stderr) == (0, "")
+    assert done.exit_code == 0
+    assert "Warning" not in done.stderr
+    assert "audit" not in done.stdout
     assert done.stdout.startswith("certified: 3 clusters of 6 items")
     assert "at most 0.01, provided that" in done.stdout
     assert "3, 4, 5" in done.stdout
