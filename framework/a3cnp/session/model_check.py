@@ -19,8 +19,12 @@ from a3cnp.model.evidence import Log
 from a3cnp.model.partition import Partition
 from a3cnp.model.questions import UNNAMED
 from a3cnp.roles import Guarantee
+from a3cnp.theory.support import first_looks
 
 Mask = NDArray[np.bool_]
+
+_TOO_GOOD = 0.1
+"""The share of a level that goes to lots with too few errors. Too many do far more harm."""
 
 
 class _Family(NamedTuple):
@@ -29,6 +33,8 @@ class _Family(NamedTuple):
     lots: Ints
     answers: Ints
     name: Callable[[int], str]
+    separate: Mask | None = None
+    """Which of those are separate chances to err, if not all. Only they are held to the ceiling."""
 
 
 def model_check(
@@ -57,11 +63,16 @@ def model_check(
         count = np.bincount(place)
         errors = np.bincount(place[wrong[family.answers]], minlength=len(lots))
         each = level / max(len(lots), 1)
-        over += _named(family, lots, _at_least(errors, count, ceiling), each)
+        tried, failed = count, errors
+        if (separate := family.separate) is not None:
+            tried = np.bincount(place[separate], minlength=len(lots))
+            failed = np.bincount(place[separate & wrong[family.answers]], minlength=len(lots))
+        over += _named(family, lots, _at_least(failed, tried, ceiling), each)
         if guarantee.even_noise:
             rate = np.bincount(place, expected[family.answers]) / count
             high, low = _at_least(errors, count, rate), _at_least(count - errors, count, 1 - rate)
-            uneven += _named(family, lots, high, each * 0.9) + _named(family, lots, low, each * 0.1)
+            uneven += _named(family, lots, high, each * (1 - _TOO_GOOD))
+            uneven += _named(family, lots, low, each * _TOO_GOOD)
 
     over, uneven = list(dict.fromkeys(over)), list(dict.fromkeys(uneven))
     findings = []
@@ -101,6 +112,8 @@ def _families(
     within, named = every[inside], every[log.judge != UNNAMED]
     first = np.unique(labels, return_index=True)[1][labels]
     low, high = np.sort([first[log.left], first[log.right]], axis=0)
+    # A judge who misreads one item, and is asked about it again and again, has erred only once.
+    separate = first_looks(log, partition)[named].all(axis=1) if len(named) else None
 
     def item(lot: int) -> str:
         return f"item {names[lot]}"
@@ -112,7 +125,7 @@ def _families(
     return [
         _Family(np.concatenate([log.left, log.right]), np.tile(every, 2), item),
         _Family(np.concatenate([log.left[within], log.right[within]]), np.tile(within, 2), item),
-        _Family(log.judge[named], named, lambda lot: f"judge {judges[lot]}"),
+        _Family(log.judge[named], named, lambda lot: f"judge {judges[lot]}", separate),
         _Family(pairs, every, lambda lot: f"{names[lot // count]} with {names[lot % count]}"),
         _Family(low * count + high, every, block),
         _Family(inside.astype(np.int64), every, lambda lot: _SIDES[lot]),

@@ -10,7 +10,6 @@ answers are kept, and those must uphold it by themselves.
 import numpy as np
 from numpy.typing import NDArray
 
-from a3cnp.model.arrays import Ints
 from a3cnp.model.evidence import Log
 from a3cnp.model.partition import Partition
 from a3cnp.model.questions import UNNAMED, Pair
@@ -33,10 +32,7 @@ def thinly_supported(
     from scipy.special import bdtrc
 
     labels, count = partition.labels, len(partition.labels)
-    # Each answer has two rows: one for its left item, and one for its right.
-    item, partner = np.column_stack([log.left, log.right]), np.column_stack([log.right, log.left])
-    judge = np.repeat(log.judge, 2).reshape(-1, 2)
-    first = _first((judge * count + item) * count + labels[partner]) | (judge == UNNAMED)
+    item, first = np.column_stack([log.left, log.right]), first_looks(log, partition)
     inside = labels[log.left] == labels[log.right]
     agrees = inside == log.same.astype(bool)
 
@@ -56,8 +52,14 @@ def thinly_supported(
     return [divmod(key, count) for key in thin.tolist()]
 
 
-def _first(keys: Ints) -> NDArray[np.bool_]:
-    """Where each value occurs for the first time, row by row."""
+def first_looks(log: Log, partition: Partition) -> NDArray[np.bool_]:
+    """Whether each answer is its judge's first on that item against the other item's cluster.
+
+    There is a row for each answer, with a column for its left item and one for its right.
+    """
+    count, judge = len(partition.labels), log.judge[:, None]
+    item = np.column_stack([log.left, log.right])
+    keys = (judge * count + item) * count + partition.labels[item[:, ::-1]]
     first = np.zeros(keys.size, dtype=bool)
     first[np.unique(keys, return_index=True)[1]] = True
-    return first.reshape(keys.shape)
+    return first.reshape(keys.shape) | (judge == UNNAMED)

@@ -89,3 +89,14 @@ def test_hard_items_under_a_learned_ceiling_are_seldom_certified_wrong():
 def test_even_noise_under_a_learned_ceiling_seldom_loses_its_certificate():
     lost = sum(it.status != "certified" for it in learned_runs(100))
     assert lost <= most_failures(100, 0.05)
+
+
+@pytest.mark.parametrize("always_wrong", [False, True])
+def test_a_judge_is_blamed_for_many_misread_items_and_not_for_one(always_wrong):
+    truth, names = Partition.from_sizes([30, 30]), [str(item) for item in range(60)]
+    rows = [(*pair, 1) for pair in combinations(range(60), 2)]
+    rows += [(item, item + 30, 0) if always_wrong else (0, item + 30, 0) for item in range(30)]
+    left, right, judge = np.array(rows).T
+    same = (truth.labels[left] == truth.labels[right]) != (judge == 0)
+    found = model_check(Log(left, right, same.astype(int), judge), truth, ANY, 0.05, names, JUDGES)
+    assert ("judge j0" in " ".join(found)) == always_wrong
