@@ -12,6 +12,7 @@ expect to be misplaced. It stops when that is δ or less, with four provisos.
 """
 
 import math
+from collections.abc import Iterator
 from typing import ClassVar, NamedTuple, cast
 
 import attrs
@@ -120,7 +121,7 @@ class _Monitor:
         remaining = None
         if look.share >= _FORECAST_FROM:
             remaining = max(1, round(look.answers / look.share) - self._view.evidence.answers)
-        assessment, names = look.assessment, self._view.problem.names
+        assessment, problem = look.assessment, self._view.problem
         return Verdict(
             stop=stop,
             partition=estimate.partition,
@@ -129,8 +130,8 @@ class _Monitor:
             share=1.0 if stop else look.share,
             remaining=0 if stop else remaining,
             summary=_summary(assessment),
-            notes=_notes(assessment) if stop else (),
-            warnings=_warnings(assessment, list(names)) if final and not stop else (),
+            notes=_notes(assessment) if final else (),
+            warnings=tuple(_warnings(assessment, problem, stop)) if final else (),
             estimate=estimate,
         )
 
@@ -200,47 +201,39 @@ def _compared(log: Log, partition: Partition, problem: Problem) -> float:
     return (done + int(sizes[ones] @ sizes[others])) / math.comb(len(labels), 2)
 
 
-def _items(expected: float) -> str:
-    return "fewer than 1" if expected < 1 else f"about {expected:,.0f}"
-
-
 def _summary(assessment: _Assessment) -> str:
-    misplaced = assessment.misplaced
-    figure = _items(float(misplaced.sum())).capitalize()
-    return f"{figure} of the {len(misplaced):,} items may be in the wrong cluster."
-
-
-def _floor(assessment: _Assessment) -> list[str]:
-    persist = getattr(assessment.belief, "errors_persist", None)
-    if not (persist and persist(assessment.estimate.partition)):
-        return []
-    return [
-        "The judges often make the same mistakes, and a mistake that most of them share cannot be "
-        "seen. So that figure is a floor: the true number may be several times as high."
-    ]
+    expected, count = float(assessment.misplaced.sum()), len(assessment.misplaced)
+    if expected < 1:
+        return f"Probably none of the {count:,} items is in the wrong cluster."
+    return f"About {expected:,.0f} of the {count:,} items may be in the wrong cluster."
 
 
 def _notes(assessment: _Assessment) -> tuple[str, ...]:
-    notes = [f"{_summary(assessment)} That is an estimate and no guarantee.", *_floor(assessment)]
-    if assessment.excused.sum() >= 1:
-        notes.append(
-            f"The doubt on {_items(float(assessment.excused.sum()))} of them rests on pairs that "
-            "every judge has answered. Another judge could check those."
+    if (excused := float(assessment.excused.sum())) < 1:
+        return ()
+    return (
+        f"The doubt on about {excused:,.0f} of the items rests on pairs that every judge has "
+        "answered. Another judge could check those.",
+    )
+
+
+def _warnings(assessment: _Assessment, problem: Problem, stop: bool) -> Iterator[str]:
+    misplaced = assessment.misplaced
+    if not stop and misplaced.mean() > problem.delta:
+        worst = np.argsort(-misplaced, kind="stable")[:_NAMED]
+        yield (
+            f"More than the {100 * problem.delta:g}% of the items that delta allows are in doubt. "
+            f"The least certain are {', '.join(problem.names[item] for item in worst)}."
         )
-    return tuple(notes)
-
-
-def _warnings(assessment: _Assessment, names: list[str]) -> tuple[str, ...]:
-    worst = np.argsort(-assessment.misplaced, kind="stable")[:_NAMED]
-    sentences = [
-        "The work is not finished.",
-        _summary(assessment),
-        *_floor(assessment),
-        f"The least certain are {', '.join(names[item] for item in worst)}.",
-    ]
     if assessment.compared < 1:
-        sentences.append(
+        yield (
             "Some clusters were never compared. If only look-alike pairs matter, name those as "
             "candidates."
         )
-    return (" ".join(sentences),)
+    persist = getattr(assessment.belief, "errors_persist", None)
+    if persist and persist(assessment.estimate.partition):
+        yield (
+            "The judges often make the same mistakes, and a mistake that most of them share cannot "
+            "be seen. So the expected number of misplaced items is a floor: the true number may be "
+            "several times as high."
+        )
