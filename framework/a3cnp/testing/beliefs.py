@@ -103,7 +103,9 @@ def _believe(
     """Beliefs that want candidates get every pair, with scores that tell nothing."""
     names = [str(item) for item in range(_SIZE)]
     if subject.chosen.trait("wants_candidates"):
-        facts["candidates"] = Candidates(_LEFT, _RIGHT, np.zeros(len(_PAIRS)))
+        sources = facts.get("sources", np.arange(_SIZE))
+        kept = sources[_LEFT] != sources[_RIGHT]
+        facts["candidates"] = Candidates(_LEFT[kept], _RIGHT[kept], np.zeros(kept.sum()))
     belief: Belief = subject.plugin(evidence, Problem(names=names, **facts), previous)
     return belief
 

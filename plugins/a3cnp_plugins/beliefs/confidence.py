@@ -138,8 +138,11 @@ class _Scales:
         if self.strangers:
             # Good and Turing: standing alone is as likely as clusters of that size are common.
             by_size = np.bincount(sizes[self.labels])
-            rest = np.cumsum(by_size[::-1])[::-1][size] - sizes[homes]
-            rest = np.maximum(rest - total(places.other_size, rivals), 0)
+            if self.sources is None:
+                rest = np.cumsum(by_size[::-1])[::-1][size] - sizes[homes]
+            else:
+                rest = _of_other_tables(groups, self.labels, self.sources)
+            rest = np.maximum(rest - total(places.other_size, rivals & (places.odds > 0)), 0)
             # By the rule of succession, the next pair may be a true one even if none was so far.
             each = 1 / (1 + by_size[size] / np.maximum(size, 1)) + 1 / (len(self.pairs) + 1)
             unheard = self.strangers * rest * each
@@ -186,6 +189,15 @@ def _contracted(groups: Ints, left: Ints, right: Ints, ties: Floats) -> Ints:
     order = np.lexsort((-closeness, one))
     closest = order[np.unique(one[order], return_index=True)[1]]
     return components(count, one[closest], other[closest])[groups]
+
+
+def _of_other_tables(groups: Ints, labels: Ints, sources: Ints) -> Ints:
+    """For each group, the items in clusters that are no smaller and share no table with it."""
+    kinds, clusters = np.unique(_tables(labels, sources), axis=0, return_counts=True)
+    ours, sizes = _tables(groups, sources), kinds.sum(axis=1)
+    fits = ~(ours @ kinds.T) & (sizes >= ours.sum(axis=1, keepdims=True))
+    items: Ints = fits @ (clusters * sizes)
+    return items
 
 
 def _tables(groups: Ints, sources: Ints) -> Flags:

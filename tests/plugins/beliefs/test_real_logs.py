@@ -1,5 +1,8 @@
 """Logs of people's answers; docs/real-answers.md credits them."""
 
+import pytest
+
+from tests.plugins.beliefs.logs import majority_vote, most_repeated, public_case
 from tests.support import printed
 
 # The better of a majority vote and crowd-kit's Dawid-Skene, each followed by connected components.
@@ -14,11 +17,20 @@ BASELINES = {
 }
 
 
-def test_replays_beat_voting_on_every_log_and_reach_a_mean_f1_of_074(data):
+def test_replays_beat_voting_on_every_log_and_reach_a_mean_f1_of_075(data):
     found = {}
     for name in BASELINES:
         folder = data / "logs" / name
         result = printed("replay", folder / "answers.csv", "--truth", folder / "truth.csv")
         found[name] = result["scores"]["f1"]
     assert [name for name, f1 in found.items() if f1 < BASELINES[name]] == []
-    assert sum(found.values()) / len(found) >= 0.74
+    assert sum(found.values()) / len(found) >= 0.75
+
+
+@pytest.mark.parametrize(
+    ("name", "least_repeats"),
+    [("llm-amazon-google", 1), ("dogs3-active-randomrep", 5), ("birds20-active", 10)],
+)
+def test_it_keeps_up_with_a_vote_where_judges_share_their_mistakes(data, name, least_repeats):
+    case = most_repeated(public_case(data / "logs" / name), least_repeats)
+    assert case.fitted_f1() >= case.f1(majority_vote(case.evidence)) - 0.02

@@ -1,3 +1,4 @@
+import csv
 import random
 from collections import Counter
 from itertools import combinations
@@ -180,3 +181,27 @@ def test_real_judges_sort_sports_photos_with_an_eighth_of_their_answers(data):
     oracle = {"name": "recorded", "file": str(log / "answers.csv"), "truth": str(log / "truth.csv")}
     result = a3cnp.run({"strategy": "best-effort", "budget": 4500, "oracle": oracle})
     assert result.scores["f1"] >= 0.96
+
+
+def test_pins_and_two_items_of_one_table_are_never_asked_about(tmp_path):
+    for table in "ab":
+        (tmp_path / f"{table}.csv").write_text(
+            "id,name\n" + "".join(f"{n},shop {n}\n" for n in range(6))
+        )
+    truth = [f"{table}:{n},{n}\n" for table in "ab" for n in range(6)]
+    (tmp_path / "truth.csv").write_text("".join(["item,cluster\n", *truth]))
+    (tmp_path / "pins.csv").write_text("left,right,answer\na:0,b:0,same\na:1,b:2,different\n")
+    items = {
+        "file": [str(tmp_path / f"{table}.csv") for table in "ab"],
+        "duplicates_within": False,
+        "pins": str(tmp_path / "pins.csv"),
+    }
+    oracle = {"name": "bernoulli", "truth": str(tmp_path / "truth.csv"), "p": 0.95, "q": 0.05}
+    result = a3cnp.run(
+        {"items": items, "oracle": oracle, "strategy": "best-effort"}, out=tmp_path / "out"
+    )
+    assert (result.status, result.scores["exact"]) == ("confident", True)
+    with (tmp_path / "out" / "answers.csv").open(encoding="utf-8-sig") as file:
+        asked = {tuple(sorted((row["left"], row["right"]))) for row in csv.DictReader(file)}
+    assert all(left[0] != right[0] for left, right in asked)
+    assert not asked & {("a:0", "b:0"), ("a:1", "b:2")}

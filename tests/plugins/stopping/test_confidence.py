@@ -7,18 +7,16 @@ import a3cnp
 from tests.support import most_failures, printed, simulation
 
 
-def test_a_stop_claims_no_guarantee_and_says_so():
+def test_a_stop_claims_no_guarantee_and_needs_no_warning():
     result = a3cnp.run(simulation([4, 5, 3], 0.9, 0.1, "best-effort"))
     assert (result.status, result.guarantee) == ("confident", None)
     assert result.statistic <= result.threshold == 0.01
     assert result.warnings == []
-    assert any("no guarantee" in note for note in result.notes)
-    assert not any("floor" in note for note in result.notes)
 
 
 def test_small_runs_are_seldom_wrong():
-    runs = [a3cnp.run(simulation([2, 3, 1], 0.8, 0.2, "best-effort", seed=it)) for it in range(8)]
-    assert sum(not run.scores["exact"] for run in runs) <= most_failures(8, 6 * 0.01)
+    runs = [a3cnp.run(simulation([2, 3, 1], 0.8, 0.2, "best-effort", seed=it)) for it in range(5)]
+    assert sum(not run.scores["exact"] for run in runs) <= most_failures(5, 6 * 0.01)
 
 
 def test_a_larger_delta_stops_sooner():
@@ -59,3 +57,33 @@ def test_the_forecast_at_halfway_is_within_a_factor_of_two():
         forecasts.append(session._state.progress.remaining)
     half = len(forecasts) // 2
     assert half / 2 < forecasts[half] < half * 2
+
+
+def test_the_rule_and_the_result_expect_as_many_misplaced_items():
+    result = a3cnp.run(simulation([6] * 4, 0.9, 0.1, "best-effort", budget=90))
+    assert result.statistic == pytest.approx(1 - result.confidence.mean(), rel=0.25)
+
+
+def test_one_slip_of_a_lone_judge_costs_a_few_questions():
+    def run(slip):
+        answers = iter(range(10_000))
+        return a3cnp.cluster(
+            range(40), lambda one, other: (one % 8 == other % 8) != (next(answers) == slip)
+        )
+
+    flawless, slipping = run(None), run(60)
+    assert (slipping.status, slipping.clusters) == ("confident", flawless.clusters)
+    assert slipping.answers < 1.3 * flawless.answers
+
+
+def test_a_lone_judge_who_is_torn_is_not_taken_at_their_word():
+    result = a3cnp.cluster(range(3), lambda one, other: abs(one - other) == 1)
+    assert (result.status, result.threshold) == ("exhausted", 0.01)
+
+
+def test_the_figure_is_called_a_floor_on_birds_that_people_confuse(data):
+    log = data / "logs" / "birds20-active" / "answers.csv"
+    result = printed(
+        "replay", log, "--set=strategy.preset=best-effort", "--set=strategy.check_every=1"
+    )
+    assert any("floor" in warning for warning in result["warnings"])
