@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from a3cnp.api.auditing import audit
     from a3cnp.api.clustering import acluster, cluster, run
+    from a3cnp.api.replaying import replay
     from a3cnp.api.session import Session
     from a3cnp.discovery.hooks import hookimpl
     from a3cnp.errors import InputError
@@ -26,6 +27,7 @@ __all__ = [
     "audit",
     "cluster",
     "hookimpl",
+    "replay",
     "run",
 ]
 
@@ -40,6 +42,7 @@ _HOMES = {
     "audit": "api.auditing",
     "cluster": "api.clustering",
     "hookimpl": "discovery.hooks",
+    "replay": "api.replaying",
     "run": "api.clustering",
 }
 

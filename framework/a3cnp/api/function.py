@@ -3,7 +3,7 @@
 import inspect
 import signal
 import threading
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import Awaitable, Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from types import FrameType
 from typing import Any, TypeAlias
@@ -27,6 +27,11 @@ class Function:
     independent: bool
     in_flight: int = attrs.field(metadata=option("Calls at a time.", may_change=True))
     may_block: bool = attrs.field(metadata=option("The event loop is ours.", may_change=True))
+    rows: Sequence[Mapping[Any, Any]] | None = attrs.field(
+        default=None,
+        eq=False,
+        metadata=option("What the judge gets in place of the ids.", may_change=True),
+    )
 
     def __attrs_post_init__(self) -> None:
         if not callable(self.judge):
@@ -57,6 +62,8 @@ class _Caller:
 
     async def _answer(self, question: Question) -> Reply:
         judge, left, right = self._function.judge, question.left, question.right
+        if (rows := self._function.rows) is not None:
+            left, right = (dict(rows[item]) for item in question.pair)
         if self._threads:
             same = await anyio.to_thread.run_sync(judge, left, right, limiter=self._threads)
         else:

@@ -1,10 +1,13 @@
 """The ask-and-tell interface for programs that run their own loop."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import attrs
 
+from a3cnp.api.arguments import as_items
+from a3cnp.api.clustering import comparing_text
+from a3cnp.api.results import presented
 from a3cnp.config.settings import parse
 from a3cnp.errors import InputError, log
 from a3cnp.model.items import Items
@@ -12,23 +15,26 @@ from a3cnp.model.pins import consistent
 from a3cnp.model.questions import Pair, Question, as_answer, judge_name
 from a3cnp.model.result import Result
 from a3cnp.model.transcript import fate_of
+from a3cnp.running import candidates, inputs
+from a3cnp.running.inputs import Given
 from a3cnp.session.certificate import ARRIVAL_ORDER
 from a3cnp.session.setup import Setup
 from a3cnp.session.state import State
+from a3cnp.tables import frames
 
 
 class Session:
     """Chooses questions and takes their answers, in any order and from anywhere.
 
-    `items` are distinct hashable values. `strategy` is a preset's name or a `[strategy]` table,
-    and defaults to `certified`. Answers without a judge's name are taken to be independent.
+    `items` are distinct hashable values, or a frame. `strategy` is a preset's name or a table, by
+    default `certified`. Answers without a judge's name are taken to be independent.
     `in_ask_order` promises that `observe` gets answers in the order in which their questions were
     put, with none left out. Only then do they count towards a certificate.
     """
 
     def __init__(
         self,
-        items: Iterable[Hashable],
+        items: Any,
         delta: float = 0.01,
         strategy: Mapping[str, Any] | str | None = None,
         seed: int = 0,
@@ -36,9 +42,11 @@ class Session:
         *,
         in_ask_order: bool = False,
     ) -> None:
-        config = parse({"delta": delta, "strategy": strategy or {}, "seed": seed, "budget": budget})
+        table = {"delta": delta, "strategy": strategy or {}, "seed": seed, "budget": budget}
+        self._config, self._frame = parse(table), frames.kept(items)
+        config, listed = self._config, as_items(items if self._frame is None else self._frame)
         setup = Setup(
-            items=Items(tuple(items)),
+            **self._about(listed),
             strategy=config.strategy,
             delta=config.delta,
             seed=config.seed,
@@ -89,12 +97,13 @@ class Session:
         counts = self._observed_count or bool(self._state.setup.caveats)
         self._state.close(self._state.pose(pair, judge_name(judge), counts=counts), fate)
 
-    def add(self, items: Iterable[Hashable]) -> None:
-        """Take in more items. Every answer is kept, but a certificate is earned afresh."""
+    def add(self, items: Any) -> None:
+        """Take in more items, or more rows. Every answer is kept, but a proof starts afresh."""
         setup = self._state.setup
-        if new := tuple(items):
+        if len(new := as_items(items)):
             counts_from = 0 if setup.strategy.unproven else len(self._state.transcript)
-            self._rebuild(items=Items((*setup.items.ids, *new)), counts_from=counts_from)
+            self._rebuild(**self._about(_joined(setup.items, new)), counts_from=counts_from)
+            self._frame = None
 
     def pin(self, left: Hashable, right: Hashable, same: bool) -> None:
         """State as a fact that two items are the same, or that they differ."""
@@ -106,7 +115,20 @@ class Session:
 
     def result(self) -> Result:
         """The result as things stand; `interrupted` if the session is not done. It may go on."""
-        return self._state.snapshot().outcome().result
+        return presented(self._state.snapshot().outcome().result, self._frame)
+
+    def _about(self, items: Items) -> dict[str, Any]:
+        """The part of a setup that follows from the items."""
+        config = comparing_text(self._config, items)
+        index = inputs.similarity(config, items, Given(), None)
+        found = candidates.find(config, items, index, None)
+        pairs = found and found.pairs
+        return {
+            "items": items,
+            "similarity": index,
+            "candidates": pairs,
+            "candidates_chosen": False,
+        }
 
     def _pair(self, left: Hashable, right: Hashable) -> Pair:
         positions = self._state.setup.items.positions
@@ -123,3 +145,19 @@ class Session:
         if not setup.caveats:
             changes.setdefault("uncounted", frozenset(self._observed))
         self._state = self._state.rebuilt(attrs.evolve(setup, **changes))
+
+
+def _joined(old: Items, new: Items) -> Items:
+    if set(old.columns) != set(new.columns):
+        raise InputError(
+            f"The new items have the columns {list(new.columns)}, and the session's have "
+            f"{list(old.columns)}. Give them the same."
+        )
+    ids = new.ids
+    if old.numbered and new.numbered and not old.positions.keys().isdisjoint(ids):
+        # Row numbers go on from the old rows, as when frames are stacked.
+        first = 1 + max(it for it in old.ids if isinstance(it, int))
+        ids = tuple(range(first, first + len(new)))
+    order = [new.columns.index(name) for name in old.columns]
+    rows = (tuple(row[at] for at in order) for row in new.rows)
+    return Items((*old.ids, *ids), old.columns, (*old.rows, *rows), numbered=old.numbered)

@@ -1,11 +1,13 @@
 """What a session ends with, and how it is getting on before that."""
 
 import enum
+import html
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypedDict
 
 import attrs
 
+from a3cnp.errors import InputError
 from a3cnp.model.arrays import Floats, Ints
 
 
@@ -26,6 +28,14 @@ class Scores(TypedDict):
     ari: float
 
 
+class Presenter(Protocol):
+    """The work on a result that needs the layers above the model."""
+
+    def lines(self, result: "Result") -> list[str]: ...
+
+    def frame(self, result: "Result") -> Any: ...
+
+
 class Placement(NamedTuple):
     """Where each item ended up, as columns in the items' order."""
 
@@ -37,9 +47,10 @@ class Placement(NamedTuple):
     confidence: Floats
     basis: Sequence[str] | None = None
     """What put it there: "answer", "model" or "pin". None unless a model places items."""
+    presenter: Presenter | None = None
 
 
-@attrs.frozen(slots=False)
+@attrs.frozen(slots=False, repr=False)
 class Result:
     """A clustering of all the items, and what is promised about it."""
 
@@ -78,6 +89,28 @@ class Result:
     def confidence(self) -> Floats:
         """For each item, the chance that it is placed right: the model's opinion, no guarantee."""
         return self._placement.confidence.copy()
+
+    def to_frame(self) -> Any:
+        """The frame that was clustered, with the columns of clusters.csv added.
+
+        For other items it is a new frame, with the column `item`.
+        """
+        if (presenter := self._presenter()) is None:
+            raise InputError("Only the result that a function of a3cnp returns can give a frame.")
+        return presenter.frame(self)
+
+    def __repr__(self) -> str:
+        if presenter := self._presenter():
+            return "\n".join([*presenter.lines(self), *(f"Warning: {it}" for it in self.warnings)])
+        fields = attrs.asdict(self, recurse=False).items()
+        return f"Result({', '.join(f'{name}={value!r}' for name, value in fields)})"
+
+    def _repr_html_(self) -> str:
+        headline, _, rest = map(html.escape, repr(self).partition("\n"))
+        return f'<strong>{headline}</strong><pre style="white-space: pre-wrap">{rest}</pre>'
+
+    def _presenter(self) -> Presenter | None:
+        return self._placement.presenter if hasattr(self, "_placement") else None
 
 
 def placed(result: Result, placement: Placement) -> Result:

@@ -1,7 +1,7 @@
 """Feeds a table of answers, or an earlier session, to a projection and a stopping rule."""
 
 import hashlib
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,6 +16,7 @@ from a3cnp.errors import InputError, log, suggest
 from a3cnp.journal import files
 from a3cnp.journal.records import Origin, differences
 from a3cnp.journal.store import CUT_OFF, Change, Journal
+from a3cnp.model.items import Items
 from a3cnp.model.outcome import Outcome, revised
 from a3cnp.model.partition import Partition
 from a3cnp.model.pins import consistent
@@ -49,9 +50,9 @@ def replay(
     out: Path | None = None,
     *,
     table: Mapping[str, Any] | None = None,
-    given: Given = Given(),
+    truth_of: Callable[[Items], Mapping[Any, Hashable] | None] = lambda _: None,
 ) -> Outcome:
-    """`table` stands in for the file `config`, and `settings` change either."""
+    """`table` stands in for the file `config`, and `truth_of` for the file `truth`."""
     registry = Registry()
     written = source.read(config) if config else table or {}
     written = source.assigned(written, map(source.parse_setting, settings))
@@ -64,10 +65,10 @@ def replay(
                 stack.enter_context(files.reading(path)), written, config, registry
             )
         else:
-            found = _from_table(path, parse(written, config, registry, asks=False), given)
+            found = _from_table(path, parse(written, config, registry, asks=False))
         setup = _without(found.setup, excluded, found.rows, path)
-        if given.truth is not None:
-            setup = attrs.evolve(setup, truth=given.truth)
+        if (labels := truth_of(setup.items)) is not None:
+            setup = attrs.evolve(setup, truth=labels)
         elif truth or found.config.items.truth:
             setup = attrs.evolve(setup, truth=inputs.read_truth(found.config, setup.items, truth))
         found = found._replace(setup=setup, as_it_ran=found.as_it_ran and not excluded)
@@ -107,8 +108,8 @@ def _is_journal(path: Path) -> bool:
         return False
 
 
-def _from_table(answers: Path | tables.AnswerTable, config: Config, given: Given) -> _Source:
-    items = config.items.read() if given.items is None else given.items
+def _from_table(answers: Path | tables.AnswerTable, config: Config) -> _Source:
+    items = config.items.read()
     caveats = [] if config.log.in_ask_order else [TABLE_ORDER]
     if isinstance(answers, Path):
         table = tables.read_answers(answers, config.log, items)
@@ -122,7 +123,7 @@ def _from_table(answers: Path | tables.AnswerTable, config: Config, given: Given
         strategy=config.strategy,
         delta=config.delta,
         seed=config.seed,
-        similarity=inputs.similarity(config, items, given, None),
+        similarity=inputs.similarity(config, items, Given(), None),
         sources=inputs.sources(config, items),
         pins=inputs.read_pins(config, items),
         unsure=table.unsure,
@@ -130,7 +131,7 @@ def _from_table(answers: Path | tables.AnswerTable, config: Config, given: Given
         notes=table.notes,
     )
     rows = list(rows_of(table, items, answers if isinstance(answers, Path) else "The log"))
-    found = candidates.find(config, items, setup.similarity, setup.sources, given=given.candidates)
+    found = candidates.find(config, items, setup.similarity, setup.sources)
     return _Source(config, candidates.added_to(setup, found), rows)
 
 

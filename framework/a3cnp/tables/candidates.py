@@ -39,7 +39,7 @@ def read_candidates(path: Path, items: Items, encoding: str | None = None) -> Ca
 
 def candidates_in(table: Table, items: Items) -> Candidates:
     if not table.header:
-        return _distinct(np.empty((0, 2), dtype=np.int64), None, len(items))
+        return distinct_pairs(np.empty((0, 2), dtype=np.int64), None, len(items))
     columns = _pair_columns(table, items)
     ids, score_at = PairIds(table, *columns), _score_column(table)
     numbers, scores = array("i"), array("d")
@@ -57,7 +57,7 @@ def candidates_in(table: Table, items: Items) -> Candidates:
         scored = (
             f"{'lower' if is_distance else 'higher'} {quoted(table.header[score_at])} is closer"
         )
-    found = _distinct(pairs, signed, len(items))
+    found = distinct_pairs(pairs, signed, len(items))
     if dropped := len(pairs) - len(found):
         table.reading.remarks.append(f"left out rows that repeat a pair or an item ({dropped:,})")
     titles = ", ".join(quoted(table.header[at]) for at in columns)
@@ -117,7 +117,7 @@ def _typed_score(table: Table, text: str) -> float:
         return math.nan
 
 
-def _distinct(pairs: Ints, scores: Floats | None, item_count: int) -> Candidates:
+def distinct_pairs(pairs: Ints, scores: Floats | None, item_count: int) -> Candidates:
     kept = pairs[:, 0] != pairs[:, 1]
     keys = (pairs.min(axis=1) * item_count + pairs.max(axis=1))[kept]
     distinct, first, inverse = np.unique(keys, return_index=True, return_inverse=True)

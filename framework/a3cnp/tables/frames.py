@@ -4,9 +4,10 @@ A frame's cells become text as a file's typed cells do: a missing value is empty
 date at midnight has no time. So a frame and the file that it was read from give the same result.
 """
 
+import importlib.util
 import sys
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -76,6 +77,57 @@ def frame_answers(
 def frame_candidates(frame: Any, items: Items) -> Candidates:
     """As `read_candidates`."""
     return candidates_in(_table(frame, TableForm()), items)
+
+
+def kept(frame: Any) -> Any:
+    """A copy that later changes to the user's frame do not reach; None for anything else."""
+    if not is_frame(frame):
+        return None
+    import narwhals as nw
+
+    if nw.dependencies.is_polars_lazyframe(frame):
+        return frame.collect()
+    return (
+        frame.copy()
+        if nw.dependencies.is_pandas_like_dataframe(frame)
+        else nw.from_native(frame, eager_only=True).clone().to_native()
+    )
+
+
+def with_columns(frame: Any, columns: Mapping[str, Any]) -> Any:
+    """A frame of the same kind, with these columns last. Its own of those names get a suffix."""
+    import narwhals as nw
+
+    table = nw.from_native(frame, eager_only=True)
+    own: dict[str, str] = {}
+    for name in filter(table.columns.__contains__, columns):
+        own[name] = name
+        while own[name] in table.columns:
+            own[name] += " (own)"
+    added = [nw.new_series(name, it, backend=table.implementation) for name, it in columns.items()]
+    return table.rename(own).with_columns(*added).to_native()
+
+
+def new_frame(columns: Mapping[str, Any]) -> Any:
+    """Of the library that the program uses already, or else of one that is installed."""
+    installed = [name for name in ("pandas", "polars") if importlib.util.find_spec(name)]
+    if not installed:
+        raise InputError("A frame needs pandas or polars. Install one of them.")
+    name = max(installed, key=sys.modules.__contains__)
+    return importlib.import_module(name).DataFrame(dict(columns))
+
+
+def own_ids(frame: Any, items: Items) -> Items:
+    """The items of `frame_answers`, with the frame's own values for ids in place of their text."""
+    names, values = set(items.names), dict[str, Hashable]()
+    for column in _columns(_wrapped(frame, MAX_ANSWERS)[0]):
+        spelt = {
+            tidy(as_text(it)): it for it in column if isinstance(it, Hashable) and it is not None
+        }
+        if spelt.keys() <= names:
+            values = spelt | values
+    ids = tuple(values.get(name, name) for name in items.names)
+    return Items(ids) if len(set(ids)) == len(ids) else items
 
 
 def _table(frame: Any, form: TableForm) -> Table:
