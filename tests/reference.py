@@ -7,7 +7,7 @@ import json
 import textwrap
 from pathlib import Path
 
-from a3cnp import Question, roles, tables, testing, theory
+from a3cnp import Question, roles, tables, testing, theory, web
 from a3cnp.discovery import hooks
 from a3cnp.discovery.catalogue import catalogue
 from a3cnp.discovery.registry import HOOKS, Registry
@@ -16,7 +16,11 @@ PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
 MARK = "<!-- The rest is generated from the code: python -m tests.reference -->"
 
 TRAITS = ("max_items", "proven", "takes_candidates", "uses", "reads", "doubts", "needs_folder")
-HEADINGS = {role: f"{role.title()}s" for role in HOOKS} | {"stopping": "Stopping rules"}
+HEADINGS = {role: f"{role.title()}s" for role in HOOKS} | {
+    "stopping": "Stopping rules",
+    "similarity": "Similarities",
+    "beliefs": "Beliefs",
+}
 
 
 def page():
@@ -85,8 +89,9 @@ def _checks():
 
 def _interfaces():
     yield "## Interfaces"
-    yield "The classes of `a3cnp.roles`, and `a3cnp.Question`."
+    yield "The classes of `a3cnp.roles` and `a3cnp.web`, and `a3cnp.Question`."
     classes = [Question, *(getattr(roles, name) for name in roles.__all__)]
+    classes += [getattr(web, name) for name in web.__all__]
     for cls in sorted(filter(_is_our_class, classes), key=lambda cls: cls.__name__):
         yield f"### `{cls.__name__}`"
         if summary := ast.get_docstring(_definition(cls)):
