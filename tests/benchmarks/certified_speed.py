@@ -29,24 +29,24 @@ def bare(seed):
     clusters, between = [], {}
 
     def ask(ours, theirs, account):
-        """One answer and its bets. Returns the lean, or ±inf when a claim is proven."""
+        """One answer and its bets. Returns the log ratio, or ±inf on a proof."""
         nonlocal free, answers, next_fit
         truly = truth[ours[answers % len(ours)]] == truth[theirs[answers % len(theirs)]]
         same = rng.random() < (P if truly else Q)
         links = len(ours) * len(theirs)
         due, account[LINKS] = (links - account[LINKS]) * stake, links
-        p, q, lean = rates.read(account[YES], account[NO])
+        p, q, log_ratio = rates.read(account[YES], account[NO])
         bar = math.log(pairs / links)
-        for purse, merit, factor in (
-            (JOIN, lean - bar, 2 * p if same else 2 - 2 * p),
-            (APART, -lean - min(bar, most_apart_bar), 2 * q if same else 2 - 2 * q),
+        for claim, merit, factor in (
+            (JOIN, log_ratio - bar, 2 * p if same else 2 - 2 * p),
+            (APART, -log_ratio - min(bar, most_apart_bar), 2 * q if same else 2 - 2 * q),
         ):
-            account[purse] = (account[purse] + due) * factor
-            won = account[purse + 1]
+            account[claim] = (account[claim] + due) * factor
+            won = account[claim + 1]
             if won or merit > -3:
                 unlent = free - min(won, 0)
                 credit = 0.7 * unlent * math.exp(min(0, 3 * (merit - 0.5)))
-                account[purse + 1] = won = won + max(0, won + credit) * (factor - 1)
+                account[claim + 1] = won = won + max(0, won + credit) * (factor - 1)
                 free = unlent + min(won, 0)
         account[YES if same else NO] += 1
         answers += 1
@@ -57,7 +57,7 @@ def bare(seed):
             return math.inf
         if account[APART] + account[APART_WON] >= 1:
             return -math.inf
-        return rates.read(account[YES], account[NO]).lean
+        return rates.read(account[YES], account[NO]).log_ratio
 
     for item in range(len(truth)):
         accounts = [[0] * 8 for _ in clusters]
@@ -66,11 +66,11 @@ def bare(seed):
         ours, home = [item], len(clusters)
         while heap and heap[0][0] < 2:
             place = heap[0][1]
-            lean = ask(ours, clusters[place], accounts[place])
-            if lean == math.inf:
+            log_ratio = ask(ours, clusters[place], accounts[place])
+            if log_ratio == math.inf:
                 home = place
                 break
-            heapq.heapreplace(heap, (-math.log(len(clusters[place])) - lean, place))
+            heapq.heapreplace(heap, (-math.log(len(clusters[place])) - log_ratio, place))
         if home == len(clusters):
             clusters.append([])
         clusters[home].append(item)
@@ -83,10 +83,10 @@ def bare(seed):
 
     # The likeliest joins first, so that a cluster founded by mistake is settled with no other.
     for (one, other), account in sorted(between.items(), key=lambda it: it[1][NO] - it[1][YES]):
-        lean = 0
-        while clusters[one] and clusters[other] and abs(lean) < math.inf:
-            lean = ask(clusters[one], clusters[other], account)
-        if lean > 0:
+        log_ratio = 0
+        while clusters[one] and clusters[other] and abs(log_ratio) < math.inf:
+            log_ratio = ask(clusters[one], clusters[other], account)
+        if log_ratio > 0:
             clusters[one], clusters[other] = clusters[one] + clusters[other], []
     found = [{truth[item] for item in members} for members in clusters if members]
     return answers, sum(map(len, found)) == len(found) == len(SIZES)

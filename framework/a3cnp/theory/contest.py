@@ -1,4 +1,9 @@
-"""The paper's stopping statistics: the misfit of the likeliest partition other than a given one."""
+"""The paper's stopping statistics: the misfit of the likeliest partition other than a given one.
+
+Up to `MAX_ENUMERATED` items every other partition is tried. Above that, `alternatives` bounds how
+well any of them could fit. The statistic can then only come out too low, which delays a stop and
+never brings a wrong one.
+"""
 
 import math
 

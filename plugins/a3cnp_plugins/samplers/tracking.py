@@ -81,6 +81,7 @@ class _RoundRobin:
 
     def __init__(self, view: SamplerView) -> None:
         self._view = view
+        # The name of the generator fixes every seeded run, so it stays.
         self._queue = LeastCountQueue(view.problem.item_count, view.problem.rng("rota"))
         self._standstill = Standstill(view, self._queue)
         self._in_flight: defaultdict[Pair, int] = defaultdict(int)
