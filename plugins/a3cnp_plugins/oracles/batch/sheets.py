@@ -18,12 +18,14 @@ from a3cnp_plugins.oracles.draws import Draws
 _HEADER = ("left", "right", "answer", "judge", LABEL_COLUMN)
 _HOW_TO = (
     'Each row of the first sheet shows two items. In its column "answer", choose same, different '
-    'or unsure, and write your name under "judge". Fields that differ are tinted. You may sort the '
-    "rows, and leave some for later."
+    'or unsure, and write your name under "judge". You may leave rows for later.'
 )
+_ON_RECORDS = "Fields that differ are tinted. You may sort the rows."
+_ON_IMAGES = "Do not sort the rows: some programs leave the pictures where they were."
 _TO_FILL, _DIFFERS, _RULE = "FFF8DC", "E8F0FB", "B0B0B0"
 """Pale yellow, pale blue and grey."""
-_IMAGE_PIXELS = 240
+_IMAGE_PIXELS, _MARGIN_PIXELS = 240, 12
+"""Three rows of such images fit a laptop's screen."""
 _POINTS_PER_PIXEL, _PIXELS_PER_CHARACTER = 0.75, 7
 """A sheet measures heights in points, and widths in characters of its usual font."""
 _POINTS_PER_LINE = 15
@@ -49,7 +51,12 @@ class Sheets:
 
     def _rows(self, questions: Sequence[Question], *, paths: bool) -> list[list[str]]:
         items = self._items
-        fields = [items.columns[at] for at in self._columns] + ["image"] * bool(items.images)
+        # Readers pass over punctuation, and would take "left_#" for the column "left".
+        fields = [
+            items.columns[at] if any(map(str.isalnum, items.columns[at])) else f"column_{at + 1}"
+            for at in self._columns
+        ]
+        fields += ["image"] * bool(items.images)
         rows = [[*_HEADER, *(f"{side}_{name}" for name in fields for side in _HEADER[:2])]]
         for question in questions:
             sides = self._sides(question)
@@ -78,7 +85,11 @@ class Sheets:
         _dress(book.active)
         if self._items.images:
             self._add_images(book.active, questions)
-        _add_instructions(book, self._options)
+        hint = _ON_IMAGES if self._items.images else _ON_RECORDS
+        options = self._options
+        _add_instructions(
+            book, [options.question, *options.instructions.splitlines(), _HOW_TO, hint]
+        )
         book.save(dressed)
         return dressed.getvalue()
 
@@ -91,8 +102,7 @@ class Sheets:
                 file, encoded = self._items.images[self._sides(question)[side]], io.BytesIO()
                 read_image(file, _IMAGE_PIXELS).save(encoded, "JPEG", quality=90)
                 sheet.add_image(Image(encoded), cell.coordinate)
-                # An image that lies wholly inside its cell moves with it when rows are sorted.
-                room = _IMAGE_PIXELS + 10
+                room = _IMAGE_PIXELS + _MARGIN_PIXELS
                 sheet.row_dimensions[cell.row].height = room * _POINTS_PER_PIXEL
                 sheet.column_dimensions[cell.column_letter].width = room / _PIXELS_PER_CHARACTER
 
@@ -117,16 +127,15 @@ def _dress(sheet: Any) -> None:
     sheet.freeze_panes = "D2"
 
 
-def _add_instructions(book: Any, options: Options) -> None:
+def _add_instructions(book: Any, lines: Sequence[str]) -> None:
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.styles import Alignment, Font
 
     sheet, width = book.create_sheet("Instructions"), 100
     sheet.column_dimensions["A"].width = width
-    lines = [options.question, *options.instructions.splitlines(), _HOW_TO]
     for row, line in enumerate(filter(str.strip, lines), start=1):
         cell = sheet.cell(row, 1, ILLEGAL_CHARACTERS_RE.sub(" ", line))
         cell.data_type = "s"  # Text, even if it begins like a formula.
         cell.alignment = Alignment(wrap_text=True, vertical="top")
-        cell.font = Font(bold=row == 1)
+        cell.font = Font(name="Calibri", size=11, bold=row == 1)
         sheet.row_dimensions[row].height = (math.ceil(len(line) / width) + 1) * _POINTS_PER_LINE

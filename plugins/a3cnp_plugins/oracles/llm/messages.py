@@ -16,6 +16,8 @@ _QUIET_SECONDS = 10.0
 """The least time between two lines of one kind, so that a long run does not fill the screen."""
 _SAMPLE = 50
 """The prompts from which the likely cost is worked out."""
+_ROUND_NUMBER = 100
+"""The answers that are priced when nothing says how many there will be."""
 _VERDICT_TOKENS = 10
 """About what the JSON of a verdict takes."""
 
@@ -32,23 +34,24 @@ class Messages:
         options, desk = self._options, self._desk
         sample = range(0, item_count, math.ceil(item_count / _SAMPLE))
         tokens = statistics.fmean(prompts.likely_tokens(item) for item in sample)
+        done = desk.progress.answers
+        ends = [it for it in (desk.forecast, desk.budget) if it is not None and it > done]
+        answers = min(ends) - done if ends else _ROUND_NUMBER
+        count = f"{answers:,} answers" if ends else f"every {answers} answers"
         desk.announce(f"Asking {', '.join(options.models)} at {options.base_url}.")
         if options.price is None:
             desk.announce(
-                f"A question is about {tokens:,.0f} tokens. No cost is counted, since oracle.price "
-                "is not set."
+                f"Likely use: about {round(tokens * answers, -2):,.0f} tokens for {count}. No cost "
+                "is counted, since oracle.price is not set."
             )
             return
         each = statistics.fmean(
             options.price_of(model).of(tokens, _VERDICT_TOKENS) for model in options.models
         )
-        done = desk.progress.answers
-        ends = [it for it in (desk.forecast, desk.budget) if it is not None and it > done]
-        if ends:
-            line = f"about {amount(each * (min(ends) - done))} for {min(ends) - done:,} answers"
-        else:
-            line = f"about {amount(each * 100)} for every 100 answers"
-        line = f"Likely cost: {line}, and more if the model thinks at length."
+        line = (
+            f"Likely cost: about {amount(each * answers)} for {count}, and more if the model "
+            "thinks at length."
+        )
         if desk.cost:
             line += f" Earlier runs cost {amount(desk.cost)}."
         if options.max_cost is not None:

@@ -71,6 +71,16 @@ def test_a_lost_batch_is_written_again_and_no_file_is_overwritten(tmp_path):
     assert {row["answer"] for row in project.batch(3)} == {""}
 
 
+def test_the_records_own_columns_may_have_any_names(tmp_path):
+    header = ["id", "kind", "#", "answer", "judge", "question", "status", "left"]
+    rows = [[*row[:2], "1", "no", "bob", "q9", "rejected", "t0"] for row in ROWS]
+    project = Project(tmp_path, rows, header)
+    project.run()
+    given = project.fill_last()
+    project.run()
+    assert project.answers() == [*map(said, given)]
+
+
 def test_the_budget_ends_the_batches(tmp_path):
     result = Project(tmp_path, top={"budget": 8}).run_to_the_end()
     assert (result.status, result.answers) == ("budget", 8)
