@@ -6,7 +6,6 @@ them. Of the judges who answered every pair, each model is taken once.
 """
 
 import os
-import statistics
 import tempfile
 from pathlib import Path
 
@@ -27,7 +26,6 @@ JUDGES = [
     "llama3.1-8b-ft+complex-force",
 ]
 BUDGETS = [50, 200, 500, 1000]
-SEEDS = 3
 
 
 def f1(truth, labels):
@@ -42,7 +40,7 @@ def every_candidate(rows, truth):
     return f1([*truth.values()], connected_components(graph)[1])
 
 
-def learned(log, rows, truth, budget, seed):
+def learned(log, rows, truth, budget):
     with tempfile.TemporaryDirectory() as folder:
         file = write_table(Path(folder) / "log.csv", [[*rows[0]], *(row.values() for row in rows)])
         result = a3cnp.run(
@@ -51,7 +49,6 @@ def learned(log, rows, truth, budget, seed):
                 "strategy": "active-learning",
                 "oracle": {"name": "recorded", "file": file},
                 "budget": budget,
-                "seed": seed,
             }
         )
     label = {item: at for at, cluster in enumerate(result.clusters) for item in cluster}
@@ -65,9 +62,10 @@ def main():
         for judge in JUDGES:
             rows, cells = [row for row in answers if row["worker"] == judge], []
             for budget in BUDGETS:
-                runs = [learned(log, rows, truth, budget, seed) for seed in range(SEEDS)]
-                score, used = map(statistics.fmean, zip(*runs, strict=True))
-                cells.append(f"{score:.3f}" + (f" ({used:.0f})" if used < budget else ""))
+                # A run that has stopped by itself would do so again under a larger budget.
+                if not cells or "(" not in cells[-1]:
+                    score, used = learned(log, rows, truth, budget)
+                cells.append(f"{score:.3f}" + (f" ({used})" if used < budget else ""))
             cells.append(f"{every_candidate(rows, truth):.3f} ({len(rows):,})")
             print("|", " | ".join([name, judge, *cells]), "|", flush=True)
 
