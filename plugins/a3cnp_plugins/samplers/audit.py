@@ -85,9 +85,7 @@ class _Asking:
             if (last := self._last_question[pair]) >= view.counted:
                 continue
             waited = view.asked - self._waiting_since.setdefault(last, view.asked)
-            # Where the judge is not known beforehand, it may be any of those who can look again.
-            may_look = view.judge in vote.second_looks or (view.judge < 0 and vote.second_looks)
-            self._recalled = pair if waited >= wait and may_look else None
+            self._recalled = pair if waited >= wait and view.judge in vote.second_looks else None
             if allowed(pair):
                 return pair
         self._recalled = None
