@@ -83,10 +83,6 @@ class Corrections:
         lapsed = status is Status.CERTIFIED and self.partition != self._run_partition
         return Status.CONFIDENT if lapsed else status
 
-    @property
-    def basis(self) -> Sequence[str] | None:
-        return basis(self.log, self.partition, self.pins) if self._published.by_model else None
-
     def preview(self, pins: Iterable[Pin]) -> Partition:
         """The clusters if these were all the pins."""
         # A correction is previewed and then applied, which need not take the time twice.
@@ -152,6 +148,7 @@ class Corrections:
             [Progress(*look) for look in published.trace],
             basis=basis(self.log, partition, pins) if published.by_model else None,
             pins=pins,
+            candidates=self.candidates,
             moves=published.moves,
             importance=published.importance,
         )

@@ -10,6 +10,8 @@ answer can still be corrected:
 - A lease changes only under its judge's lock, and only after the desk has made the change. So a
   failed write changes nothing, and a request that is sent twice finds the first one's result.
 - No task holds two judges' locks.
+- No question ends during a correction. That could let a proof use the old answer, just after the
+  judge was told that none had.
 - The session hears of an answer when it becomes final, and never of one to an expired lease.
 - A judge who works alone keeps an overdue lease: it holds up nobody, and could not be given again.
 """
@@ -25,6 +27,7 @@ from a3cnp import Question
 from a3cnp.roles import Desk
 from a3cnp.web import Secret
 from a3cnp_plugins.oracles.panel.attendance import Attendance
+from a3cnp_plugins.oracles.panel.gate import Gate
 from a3cnp_plugins.oracles.panel.roster import Judge, Roster
 from a3cnp_plugins.oracles.panel.words import finished, refusal
 from a3cnp_plugins.oracles.panel.workload import MEANINGS, Lease, Phase, Workload
@@ -60,6 +63,7 @@ class Leases:
         self._closed = False
         self._taken = self._written = 0
         self._writing = anyio.Lock(fast_acquire=True)
+        self._endings = Gate()
         self._restore(roster)
 
     @property
@@ -138,12 +142,13 @@ class Leases:
                 raise finished()
             if lease.phase is Phase.HELD:
                 await self._desk.hold(lease.question, MEANINGS[answer], judge.name)
-            elif at_any_cost or not self._desk.relied_on(lease.question):
-                judge.corrections.spend()
-                await self._desk.correct(lease.question, MEANINGS[answer])
-                self.attendance.question_ended()
             else:
-                raise refusal(HTTPStatus.CONFLICT, "relied_on")
+                async with self._endings.alone():
+                    if self._desk.relied_on(lease.question) and not at_any_cost:
+                        raise refusal(HTTPStatus.CONFLICT, "relied_on")
+                    judge.corrections.spend()
+                    await self._desk.correct(lease.question, MEANINGS[answer])
+                self.attendance.question_ended()
             work.change_answer(lease, answer)
 
     def undo_seconds_left(self, lease: Lease) -> float:
@@ -203,7 +208,7 @@ class Leases:
             return None
         while question := await self._desk.take(judge.name):
             if not all(map(self._can_show, question.pair)):
-                await self._desk.expire(question, judge.name)
+                await self._expire(self._add(question, judge, turn))
                 continue
             self._taken += 1
             self.attendance.served(judge)
@@ -228,7 +233,8 @@ class Leases:
 
     async def _make_final(self, work: Workload) -> None:
         if (lease := work.held) is not None and lease.answer is not None:
-            await self._desk.record(lease.question, MEANINGS[lease.answer], lease.judge.name)
+            async with self._endings.shared():
+                await self._desk.record(lease.question, MEANINGS[lease.answer], lease.judge.name)
             work.held = None
             self._end(lease, Phase.FINAL)
 
@@ -240,7 +246,8 @@ class Leases:
                     await self._expire(lease)
 
     async def _expire(self, lease: Lease) -> None:
-        await self._desk.expire(lease.question, lease.judge.name)
+        async with self._endings.shared():
+            await self._desk.expire(lease.question, lease.judge.name)
         self._end(lease, Phase.EXPIRED)
 
     def _lapsed(self, lease: Lease) -> bool:

@@ -35,6 +35,7 @@ def test_the_dashboard_follows_the_bounds_to_a_refutation(tmp_path, hasty):
     with serving(config, opening=auditing(WRONG)) as site:
         before = site.state()
         assert before["forecast"] > 0
+        assert site.command("clusters", "GET").json()["errors"] == []
         work([site.join()])
         assert site.result()["status"] == "refuted"
         assert "%" in site.state()["summary"] != before["summary"]

@@ -29,7 +29,7 @@ class Clock:
 def play(tmp_path, monkeypatch):
     """Runs `scene(desk, leases, clock, ann, bo)` as the oracle."""
 
-    def run(scene, top=""):
+    def run(scene, **settings):
         async def serve(desk):
             roster, clock = Roster(desk), Clock()
             judges = [(await roster.join(name))[0] for name in ("Ann", "Bo")]
@@ -37,7 +37,7 @@ def play(tmp_path, monkeypatch):
             await scene(desk, leases, clock, *judges)
 
         monkeypatch.setattr(Panel, "open", lambda *_: Supply(serve=serve))
-        config = load(configure(tmp_path, [5] * 6, top=top), (), Registry())
+        config = load(configure(tmp_path, [5] * 6, **settings), (), Registry())
         with opened(config, tmp_path / "out") as engine:
             anyio.run(engine.run)
 
@@ -120,6 +120,24 @@ def test_undoing_cannot_keep_a_question_for_ever(play):
             assert lease.undos < 10
         await leases.tend()
         assert desk.progress.answers == 1
+
+
+def test_a_correction_that_races_with_the_proof_is_refused(play):
+    async def scene(desk, leases, clock, ann, bo):
+        awaited, later = await leases.next(bo), await leases.next(ann)
+        await leases.answer(ann, later.id, "same")
+        clock.now += UNDO_SECONDS
+        await leases.tend()
+        await leases.answer(bo, awaited.id, "same")
+        clock.now += UNDO_SECONDS
+        async with anyio.create_task_group() as tasks:
+            tasks.start_soon(leases.tend)
+            await anyio.sleep(0)
+            assert not desk.relied_on(later.question)
+            with pytest.raises(Refusal, match="relies on"):
+                await leases.correct(ann, later.id, "different", at_any_cost=False)
+
+    play(scene, preset="certified")
 
 
 def test_a_panel_is_idle_only_when_a_judge_was_turned_away_since_the_last_question(play):
