@@ -97,7 +97,7 @@ def merging():
 
 def reporting():
     print("The report; the first also compiles its template:")
-    for count, answers in [(40, 200), (1_000, 100_000), (10_000, 1_000_000)]:
+    for count, answers in [(40, 200), (1_000, 100_000), (10_000, 1_000_000), (1_000_000, 1_000)]:
         labels = np.arange(count) // 5
         rows = tuple((f"Shop {at}", f"{at} Mill Lane", "Saltwick") for at in range(count))
         made = outcome(
@@ -106,9 +106,10 @@ def reporting():
             items=Items(tuple(range(count)), ("name", "address", "town"), rows),
             confidence=np.linspace(0.5, 1, count),
             judges=[f"judge-{number}" for number in range(200)],
+            basis=["model"] * count,
         )
         spent, size = seconds(partial(render, made)), len(render(made).encode())
-        print(f"  {count:>6,} records, {answers:>9,} answers: {spent:.2f} s, {size / 1e6:.1f} MB")
+        print(f"  {count:>9,} records, {answers:>9,} answers: {spent:.2f} s, {size / 1e6:.1f} MB")
 
 
 if __name__ == "__main__":

@@ -2,12 +2,9 @@
 
 import math
 
-from a3cnp.report.wording import count, roughly
+from a3cnp.report.wording import count, roughly, time_for
 from a3cnp.roles import Supply
 from a3cnp.running.engine import Engine
-
-_SECONDS_AN_ANSWER = 5
-"""What a person is assumed to take over two short records. It is stated with each forecast."""
 
 
 def forecast(engine: Engine) -> str | None:
@@ -24,7 +21,7 @@ def forecast(engine: Engine) -> str | None:
     to_go = total - so_far
     noun = "more answer" if so_far else "answer"
     if total == engine.budget:
-        return f"The budget allows {count(to_go, noun)}{_time(to_go, supply)}."
+        return f"The budget allows up to {count(to_go, noun)}{_time(to_go, supply)}."
     if not (so_far or setup.strategy.stopping.trait("forecast")):
         # All that is known is what a certificate needs of judges who never err.
         return f"This will take at least {count(to_go, noun)}{_time(to_go, supply)}."
@@ -44,18 +41,4 @@ def _without_a_figure(engine: Engine) -> str | None:
 
 
 def _time(answers: int, supply: Supply) -> str:
-    if supply.simulated:
-        return ""
-    if supply.seconds is not None:
-        return f": {_duration(answers * supply.seconds)}"
-    duration = _duration(answers * _SECONDS_AN_ANSWER)
-    return f": {duration} for one person, at {_SECONDS_AN_ANSWER} seconds an answer"
-
-
-def _duration(seconds: float) -> str:
-    minutes = seconds / 60
-    if minutes < 1:
-        return "under a minute"
-    if minutes < 120:
-        return f"about {count(roughly(minutes), 'minute')}"
-    return f"about {count(roughly(minutes / 60), 'hour')}"
+    return "" if supply.simulated else f": {time_for(answers, supply.seconds)}"

@@ -13,10 +13,12 @@ from PIL.Image import Image
 from a3cnp.errors import InputError
 from a3cnp.tables import read_image
 
-# Decoding takes time by the byte, and a run that has ended should not wait minutes for its report.
 _MOST_BYTES_READ = 400_000_000
+"""Decoding takes time by the byte, and a run that has ended should not wait minutes for this."""
 _MOST_PIXELS = 40_000_000
+"""As JPEG, so many keep the page at about 10 MB."""
 _SIDES = (64, 224)
+"""From the least at which a picture can be made out, to what a sharp screen shows of one."""
 
 
 def thumbnails(files: Sequence[Path], wanted: Sequence[int]) -> dict[int, str]:

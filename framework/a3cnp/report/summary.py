@@ -1,6 +1,6 @@
 """A result in a few lines of plain text: what was found, how sure it is, and what to check."""
 
-from collections.abc import Hashable, Sequence
+from itertools import accumulate
 
 import numpy as np
 
@@ -12,8 +12,8 @@ from a3cnp.report.wording import count
 
 _WHOLE_LIST, _SHORT_LIST = 30, 10
 """A list of up to 30 rows fits on a screen and is given whole. Of a longer one, ten are shown."""
-_MOST_ITEMS = 15
-"""About as many short ids as fit on a row."""
+_ROW_LENGTH = 60
+"""The characters of ids on a row, which leaves room for the rest in a window of 100."""
 
 
 def summary_lines(result: Result) -> list[str]:
@@ -22,8 +22,8 @@ def summary_lines(result: Result) -> list[str]:
         # The first note is the oracle's, on what to do now. The rest can wait for the result.
         parts = [[_headline(result), *_bounds(result), *_cost(result)], result.notes[:1]]
     elif result.audit:
-        verdict = [result.guarantee or wording.ending(result), *result.notes]
-        parts = [[_headline(result), *verdict], _bounds(result), _errors(result), _facts(result)]
+        verdict = [_headline(result), result.guarantee or wording.ending(result)]
+        parts = [verdict, [*_bounds(result), *result.notes], _errors(result), _facts(result)]
     else:
         parts = [[_headline(result), *_how_sure(result)], _clusters(result), _facts(result)]
     lines = [line for part in parts if part for line in ("", *filter(None, part))]
@@ -74,7 +74,10 @@ def _clusters(result: Result) -> list[str]:
         lines += [_row(placement, members, "") for members in _first(labels, order, shown)]
     else:
         order = np.argsort(placement.confidence, kind="stable")
-        lines = ["The least certain come first:", "  Cluster  Confidence  Items"]
+        lines = [
+            "Least certain first, by the confidence of each row's first item:",
+            "  Cluster  Confidence  Items",
+        ]
         for members in _first(labels, order, shown):
             lowest = wording.certainty(placement.confidence[members[0]])
             lines.append(_row(placement, members, f"{lowest:>10}  "))
@@ -89,12 +92,10 @@ def _first(labels: Ints, order: Ints, most: int) -> list[Ints]:
 
 
 def _row(placement: Placement, members: Ints, confidence: str) -> str:
-    names = _names([placement.ids[item] for item in members])
-    return f"  {placement.numbers[members[0]]:>7}  {confidence}{names}"
-
-
-def _names(ids: Sequence[Hashable]) -> str:
-    return some([str(id) for id in ids], _MOST_ITEMS)
+    names = [str(placement.ids[item]) for item in members]
+    fitting = sum(end <= _ROW_LENGTH for end in accumulate(len(f"{it}, ") for it in names))
+    # One id alone would say nothing of a cluster, however long they are.
+    return f"  {placement.numbers[members[0]]:>7}  {confidence}{some(names, max(fitting, 2))}"
 
 
 def _bounds(result: Result) -> list[str]:
@@ -108,7 +109,7 @@ def _errors(result: Result) -> list[str]:
     shown = errors if len(errors) <= _WHOLE_LIST else errors[:_SHORT_LIST]
     return [
         f"The judges found {count(len(errors), 'error')}:",
-        *(f"  {wording.ERRORS[said]:<12}  {_names(pair)}" for *pair, said in shown),
+        *(f"  {wording.ERRORS[said]:<12}  {left}, {right}" for left, right, said in shown),
         f"  and {len(errors) - len(shown):,} more" if len(shown) < len(errors) else "",
     ]
 

@@ -15,6 +15,8 @@ from a3cnp.model.result import Result, Scores, Status
 DOUBTFUL = 0.95
 """An item below this confidence is worth a look: one in twenty such items is wrong, or more."""
 
+_SECONDS_AN_ANSWER = 5
+"""What a person is assumed to take over two short records. It is stated with each forecast."""
 _SLACK = 1e-9
 """Keeps 0.95, which a float holds as a little less, from being rounded down to 94%."""
 
@@ -117,6 +119,20 @@ def spent(cost: float) -> str:
     """To the cent, or to two digits if it is less. The currency is that of the oracle's price."""
     decimals = 2 if cost <= 0 else max(2, 1 - math.floor(math.log10(cost)))
     return f"{cost:,.{decimals}f}"
+
+
+def time_for(answers: int, seconds: float | None) -> str:
+    """How long the answers take, at so many `seconds` each or else at a person's pace."""
+    minutes = answers * (_SECONDS_AN_ANSWER if seconds is None else seconds) / 60
+    if minutes < 1:
+        time = "under a minute"
+    elif minutes < 120:
+        time = f"about {count(roughly(minutes), 'minute')}"
+    else:
+        time = f"about {count(roughly(minutes / 60), 'hour')}"
+    if seconds is None:
+        return f"{time} for one person, at {_SECONDS_AN_ANSWER} seconds an answer"
+    return time
 
 
 def count(number: int, noun: str) -> str:

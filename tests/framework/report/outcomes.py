@@ -3,11 +3,20 @@
 import numpy as np
 
 from a3cnp import Result, Status
+from a3cnp.model.outcome import revised
 from a3cnp.roles import Evidence, Items, Log, Outcome, Partition, Progress
+
+_OWN = ("numbers", "basis", "pins", "moves", "importance", "candidates")
+AUDIT = {
+    "precision": {"at_least": 0.9519, "at_most": 0.9981, "estimate": 0.99, "pairs": 190},
+    "recall": {"at_least": 0.0, "at_most": 1.0, "estimate": None, "pairs": 0},
+    "errors": [["item-0", "item-1", "different"], ["item-1", "item-2", "same"]],
+}
 
 
 def outcome(labels, answers=(), *, items=None, confidence=None, judges=(), **changes):
-    """`answers` are rows of left, right, same and judge; `changes` are fields of the result."""
+    """`answers` are rows of left, right, same and judge; `changes` are of it or its result."""
+    own = {name: changes.pop(name) for name in _OWN if name in changes}
     partition = Partition(labels)
     items = items or Items(tuple(f"item-{number}" for number in range(len(labels))))
     log = Log(*np.array(answers, dtype=np.int64).reshape(-1, 4).T)
@@ -20,7 +29,7 @@ def outcome(labels, answers=(), *, items=None, confidence=None, judges=(), **cha
         "dropped": 0.0,
         **dict.fromkeys(["stopped_at", "guarantee", "statistic", "threshold", "scores"]),
     }
-    return Outcome(
+    made = Outcome(
         Result(**fields | changes),
         items,
         partition,
@@ -28,7 +37,9 @@ def outcome(labels, answers=(), *, items=None, confidence=None, judges=(), **cha
         Evidence.from_log(len(labels), log),
         judges,
         [Progress(at, at / (len(answers) + 1), None, None, None) for at in (0, len(answers))],
+        **own,
     )
+    return revised(made)
 
 
 def noisy(labels, count, errors, seed=0):

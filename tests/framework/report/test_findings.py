@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 from a3cnp.report import findings, listing, plots
-from a3cnp.roles import reliability
+from a3cnp.roles import Candidates, reliability
 from tests.framework.report.outcomes import noisy, outcome
 from tests.support import most_failures
 
@@ -30,12 +30,24 @@ def test_overruled_pairs_are_those_of_a_plain_count():
     assert findings.overruled(outcome(LABELS, answers), 3) == (count, pairs[:3])
 
 
-def test_a_doubt_shows_the_item_s_own_cluster_and_its_best_rival():
+def test_a_case_shows_the_item_s_own_cluster_and_its_best_rival():
     rival = [(0, 3, 1, -1)] * 4 + [(0, 2, 0, -1)]
     answers = [(0, 1, 1, -1), (0, 1, 0, -1), (0, 4, 1, -1), *rival]
-    first, last = findings.doubts(outcome([0, 0, 1, 1, 2, 3], answers), np.array([0, 5]))
+    first, last = findings.cases(outcome([0, 0, 1, 1, 2, 3], answers), np.array([0, 5]))
     assert first == (0, (1, 1, 2), (3, 4, 5))
     assert last == (5, None, None)
+
+
+def test_without_answers_a_case_shows_the_closest_look_alikes():
+    candidates = Candidates(np.zeros(4, int), np.arange(1, 5), np.array([0.1, 0.9, 0.2, 0.8]))
+    made = outcome([0, 0, 0, 1, 2], [(0, 3, 0, -1)], candidates=candidates)
+    assert findings.cases(made, np.array([0])) == [(0, (2, 0, 0), (4, 0, 0))]
+    assert findings.cases(outcome([0, 1, 0]), np.array([2])) == [(2, (0, 0, 0), None)]
+
+
+def test_two_items_with_one_doubt_make_one_case():
+    made = outcome([0, 0, 1, 2], [(0, 1, 1, -1), (2, 3, 1, -1)])
+    assert [case.item for case in findings.cases(made, np.arange(4))] == [0, 2]
 
 
 def test_always_saying_different_is_as_unreliable_as_guessing():
@@ -82,5 +94,14 @@ def test_the_matrix_puts_the_largest_cluster_first():
 
 def test_progress_counts_the_items_reached_and_marks_the_stop():
     curve = plots.progress(outcome([0] * 4, [(0, 1, 1, -1), (0, 2, 1, -1)], stopped_at=2))
-    assert curve.reach == "0.00,100.00 50.00,50.00 100.00,25.00"
-    assert (curve.stop, curve.rule.split()[-1]) == (100, "100.00,0.00")
+    assert curve.lines["reach"] == "0.00,100.00 50.00,50.00 100.00,25.00"
+    assert (curve.stop, curve.lines["rule"].split()[-1]) == (100, "100.00,0.00")
+
+
+def test_moves_end_on_the_clustering_shown():
+    answers = [(0, 1, 1, -1)] * 4
+    moves = plots.moves(outcome([0] * 4, answers, moves=[(0, 4, 0), (1, 2, 4), (3, 2, 0)]))
+    assert moves.clusters.lines["count"] == "0.00,0.00 25.00,50.00 75.00,50.00 100.00,75.00"
+    assert moves.moved.lines["moved"].startswith("0.00,100.00 0.00,0.00 25.00,0.00 25.00,100.00")
+    assert moves.last_change == 1
+    assert plots.moves(outcome([0] * 4, answers)) is None

@@ -49,28 +49,31 @@ function holds(member, words) {
   return words.every((word) => texts.get(member).includes(word));
 }
 
-/** Marks the members of a cluster that hold all the words, and says how many there are. */
-function mark(cluster, words) {
+/** Marks the members of a cluster that are wanted, if any search is on, and says how many there are. */
+function mark(cluster, wanted) {
   const list = cluster.querySelector(".members");
   const members = [...list.children];
-  const found = members.filter((member) => member.classList.toggle("found", words.length > 0 && holds(member, words)));
+  const found = members.filter((member) => member.classList.toggle("found", Boolean(wanted?.(member))));
   // A match is shown among its cluster's other members, but not among unrelated single items.
-  const others = words.length && cluster.id === "alone" ? [] : members;
+  const others = wanted && cluster.id === "alone" ? [] : members;
   lists.get(list).offer([...new Set([...found, ...others])]);
   return found.length;
 }
 
 function search() {
   const words = plain(byId("search").value).split(/\s+/).filter(Boolean);
+  const byModel = byId("by-model")?.checked;
+  const fits = (member) => holds(member, words) && (!byModel || member.querySelector(".model"));
+  const wanted = words.length || byModel ? fits : null;
   let total = 0;
   const matches = (cluster) => {
-    const count = mark(cluster, words);
+    const count = mark(cluster, wanted);
     total += count;
-    return count > 0 || words.length === 0;
+    return count > 0 || !wanted;
   };
   lists.get(byId("groups")).offer([...byId("groups").children].filter(matches));
   if (byId("alone")) byId("alone").hidden = !matches(byId("alone"));
-  byId("found").value = words.length ? `${numbers.format(total)} found` : "";
+  byId("found").value = wanted ? `${numbers.format(total)} found` : "";
 }
 
 function sort() {
@@ -84,8 +87,9 @@ function sort() {
 function follow(hash) {
   const target = hash.startsWith("#cluster-") && byId(hash.slice(1));
   if (!target) return;
-  if (byId("search").value) {
+  if (byId("found").value) {
     byId("search").value = "";
+    if (byId("by-model")) byId("by-model").checked = false;
     search();
   }
   lists.get(target.parentElement).reveal(target);
@@ -95,6 +99,7 @@ function follow(hash) {
 if (byId("clusters")) {
   document.querySelector(".tools").hidden = false;
   byId("search").addEventListener("input", search);
+  byId("by-model")?.addEventListener("change", search);
   byId("order").addEventListener("change", sort);
   document.addEventListener("click", (event) => follow(event.target.closest("a")?.hash ?? ""));
   follow(location.hash);
