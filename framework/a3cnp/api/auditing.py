@@ -1,26 +1,26 @@
 """Auditing a clustering, with a function as the judge."""
 
-import os
 from collections.abc import Hashable, Iterable, Mapping, Set
-from pathlib import Path
 from typing import Any
 
 import attrs
 import numpy as np
 
-from a3cnp.api.clustering import Folder
+from a3cnp.api.arguments import Folder, as_candidates, as_items, as_path, is_missing, position
 from a3cnp.api.function import Function, Judge
+from a3cnp.api.progress import ProgressLine
+from a3cnp.api.results import presented
 from a3cnp.config.settings import parse
 from a3cnp.config.strategy import Chosen
+from a3cnp.discovery.registry import Registry
 from a3cnp.errors import InputError, log, some
-from a3cnp.model.items import Candidates, Items
+from a3cnp.model.items import Items
 from a3cnp.model.partition import Partition
 from a3cnp.model.result import Result
 from a3cnp.running.audit import Terms, opened_audit
 from a3cnp.running.inputs import Given
 from a3cnp.running.runs import drive
 from a3cnp.tables import frames
-from a3cnp.tables.candidates import read_candidates
 
 
 def audit(
@@ -50,23 +50,22 @@ def audit(
     """
     function = Function(judge, independent, in_flight, may_block=True)
     groups = _groups(clusters)
-    if frames.is_frame(items):
-        listed = frames.frame_items(items)
-        rows = dict(zip(listed.ids, frames.frame_rows(items), strict=True))
-        function = attrs.evolve(function, judge=lambda left, right: judge(rows[left], rows[right]))
-    else:
-        listed = Items(tuple(_members(clusters, groups) if items is None else items))
+    frame, progress = frames.kept(items), ProgressLine()
+    if frame is not None:
+        items, function = frame, attrs.evolve(function, rows=frames.frame_rows(frame))
+    listed = as_items(_members(clusters, groups) if items is None else items)
     given = Given(
         items=listed,
         clustering=_partition(groups, listed),
-        candidates=None if candidates is None else _candidates(candidates, listed),
+        candidates=as_candidates(candidates, listed),
+        show=progress.step,
     )
-    config = parse({"delta": delta, "budget": budget, "seed": seed})
+    config = parse({"delta": delta, "budget": budget, "seed": seed}, registry=Registry([progress]))
     config = attrs.evolve(config, oracle=Chosen("function", function))
     terms = Terms(precision=precision, recall=recall, margin=margin)
-    with opened_audit(config, terms, given, None if out is None else Path(out)) as engine:
+    with opened_audit(config, terms, given, as_path(out)) as engine:
         drive(engine)
-    return engine.close().result
+    return presented(engine.close().result, frame)
 
 
 def _groups(clusters: Any) -> list[list[Hashable]]:
@@ -99,12 +98,14 @@ def _by_label(labelled: Iterable[tuple[Hashable, Any]]) -> list[list[Hashable]]:
 
 
 def _is_no_label(label: Any) -> bool:
-    """None, NaN and pandas' NA; and -1, which is scikit-learn's word for an item on its own."""
-    return label is None or str(label) in ("nan", "<NA>", "-1", "-1.0")
+    """A missing label; or -1, which is scikit-learn's word for an item on its own."""
+    return is_missing(label) or str(label) in ("-1", "-1.0")
 
 
 def _members(clusters: Any, groups: list[list[Hashable]]) -> Iterable[Hashable]:
     """The items in the order that the user has them, which is that of `result.labels`."""
+    if isinstance(clusters, Result) and hasattr(clusters, "_placement"):
+        return clusters._placement.ids
     if hasattr(clusters, "items"):
         return [item for item, _ in clusters.items()]
     return [item for group in groups for item in group]
@@ -114,7 +115,7 @@ def _partition(groups: list[list[Hashable]], items: Items) -> Partition:
     labels = np.full(len(items), -1)
     for label, group in enumerate(groups):
         for item in group:
-            if labels[place := _position(item, items, "clusters")] >= 0:
+            if labels[place := position(item, items, "clusters")] >= 0:
                 raise InputError(f"clusters lists {item!r} twice. Give it one cluster.")
             labels[place] = label
     if len(alone := np.flatnonzero(labels < 0)):
@@ -122,30 +123,3 @@ def _partition(groups: list[list[Hashable]], items: Items) -> Partition:
         names = some([items.names[item] for item in alone])
         log.warning("clusters leaves out these items, so each counts as alone: %s.", names)
     return Partition(labels)
-
-
-def _candidates(candidates: Any, items: Items) -> Candidates:
-    if isinstance(candidates, str | os.PathLike):
-        return read_candidates(Path(candidates), items)
-    if frames.is_frame(candidates):
-        return frames.frame_candidates(candidates, items)
-    pairs = set()
-    for pair in candidates:
-        # A third value is a score, for which an audit has no use.
-        if isinstance(pair, str) or not isinstance(pair, Iterable) or len(ends := [*pair][:2]) < 2:
-            raise InputError(f"candidates must be pairs of items, and {pair!r} is not one.")
-        left, right = sorted(_position(item, items, "candidates") for item in ends)
-        if left != right:
-            pairs.add((left, right))
-    columns = np.array(sorted(pairs), dtype=np.int64).reshape(-1, 2)
-    return Candidates(columns[:, 0], columns[:, 1])
-
-
-def _position(item: Any, items: Items, argument: str) -> int:
-    try:
-        return items.positions[item]
-    except (KeyError, TypeError):
-        raise InputError(
-            f"{argument} has {item!r}, which is not one of the items, such as "
-            f"{some([*map(repr, items.ids[:3])])}. Those of a frame are its index."
-        ) from None

@@ -62,26 +62,20 @@ def audit(
     from a3cnp.model.result import Status
     from a3cnp.running.audit import Terms, audited_items, opened_audit
     from a3cnp.running.inputs import Given
-    from a3cnp.running.runs import drive, output_folder
+    from a3cnp.running.runs import output_folder
     from a3cnp.tables.clusters import read_clusters
 
     with Display(as_json) as display:
         checked = load(config, [*settings, "strategy={}"], Registry([display]))
         if out is None and output_folder(checked, None, config):
             out = config.with_suffix(".audit")
-        display.folder, display.budget = out, checked.budget
+        display.folder = out
         items = audited_items(checked)
-        given = Given(items=items, clustering=read_clusters(clusters, items, checked.items))
+        clustering = read_clusters(clusters, items, checked.items)
+        given = Given(items=items, clustering=clustering, show=display.step)
         terms = Terms(precision=precision, recall=recall, margin=margin)
         with opened_audit(checked, terms, given, out, clusters) as engine:
-            try:
-                drive(engine)
-            except KeyboardInterrupt:
-                engine.close()
-                raise
-            except Exception:
-                display.silence()
-                raise
+            display.drive(engine)
     if engine.close().result.status is Status.REFUTED:
         click.echo(_way_on(config, settings, clusters, out), err=True)
 

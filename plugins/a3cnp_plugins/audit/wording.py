@@ -61,13 +61,12 @@ def _claim(goal: Goal, tally: Tally) -> str:
 
 def standing(plan: Plan, delta: float) -> str:
     """What holds even though the audit has not ended."""
-    spans = " and ".join(f"{goal.name} is {_span(goal)}" for goal in plan.goals)
     reach = ""
     if plan.tally.scope.left_out and any(goal.name == "recall" for goal in plan.goals):
         reach = f", with recall measured on {plan.tally.cut.size:,} look-alike pairs"
     return (
-        f"As your judges see it, {spans}{reach}. The chance that a lower bound is too high is at "
-        f"most {delta:g}, and so is the chance that an upper bound is too low."
+        f"The bounds hold all the same, as your judges see it{reach}: the chance that a lower "
+        f"bound is too high is at most {delta:g}, as is the chance that an upper one is too low."
     )
 
 

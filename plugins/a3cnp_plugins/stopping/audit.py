@@ -115,7 +115,7 @@ class _Auditor:
             remaining=to_go,
             summary=wording.summary(plan),
             warnings=tuple(wording.warnings(plan, stop)) if final else (),
-            notes=() if stop else (wording.standing(plan, delta),),
+            notes=() if stop or rule.objection else (wording.standing(plan, delta),),
             audit=self._findings(),
             memo=plan,
         )
