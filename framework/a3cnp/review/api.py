@@ -16,9 +16,9 @@ from a3cnp.web import Call, RateLimit, Refusal, Secret, Site
 
 _REQUESTS_PER_SECOND = 50
 """A key that is held down repeats about 30 times a second, and each press is one request."""
-_MOST_PINS = 200_000
+_MOST_PINS = 50_000
 """Items that each stand alone take a pin for every pair. Each later step reads all the pins, and
-this many make it take about a second."""
+this many add about half a second to it."""
 _PINS_SHOWN = 4
 """Of those that a correction goes against: as many as fit a dialog on a phone."""
 
