@@ -8,17 +8,17 @@ from scipy.special import expit
 from a3cnp.roles import Floats, Ints
 from a3cnp_plugins.beliefs.matcher.graph import Graph
 from a3cnp_plugins.beliefs.pairs import Flags, Pairs
-from a3cnp_plugins.beliefs.search import local_search
+from a3cnp_plugins.beliefs.search import local_search, one_of_each_source
 
 FIRMEST = 5.0
 """The most that a pair's answers weigh when the model learns from them, as a log-likelihood ratio.
 
 Even a flawless judge meets pairs that defy every pattern, and about one in a hundred may.
 """
-_MOST_SAY = 4.0
-"""The model's log-odds never count for more than this against a pair's answers.
+MOST_SAY = 6.0
+"""The model's log-odds never count for so much against a pair's answers: 400 to 1.
 
-One answer of a judge who errs once in a hundred outweighs it, and so do two of an ordinary crowd.
+A judge who has never been seen to slip outweighs that, and so does any answer that is confirmed.
 """
 _SURPRISE = 0.15
 """An answer is a surprise while it is in more doubt than this: several times a slip's chance."""
@@ -32,7 +32,7 @@ _MOST_OTHERS = 1_000
 
 def tempered(log_odds: Floats) -> Floats:
     """The model's log-odds, as they count against answers."""
-    return _MOST_SAY * np.tanh(log_odds / _MOST_SAY)
+    return MOST_SAY * np.tanh(log_odds / MOST_SAY)
 
 
 class Examples(NamedTuple):
@@ -64,6 +64,8 @@ class Answers(NamedTuple):
         # The seed is fixed, so that the same answers always give the same cores.
         rng = np.random.default_rng(0)
         cores = local_search(graph.item_count, pairs.left, pairs.right, log_odds, rng)
+        if graph.sources is not None:
+            cores = one_of_each_source(cores, graph.sources, pairs.left, pairs.right, log_odds)
         return cls(pairs, graph.find(pairs.left, pairs.right), ratios, log_odds, cores)
 
     @property

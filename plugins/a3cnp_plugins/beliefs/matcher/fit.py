@@ -18,6 +18,7 @@ import numpy as np
 
 from a3cnp.roles import Estimate, Evidence, Floats, Ints, Log, Partition, Problem
 from a3cnp_plugins.beliefs.judges import Judges
+from a3cnp_plugins.beliefs.matcher.agglomeration import SIZE
 from a3cnp_plugins.beliefs.matcher.answers import Answers, tempered
 from a3cnp_plugins.beliefs.matcher.clustering import Clustering, Places, Units, learn_links
 from a3cnp_plugins.beliefs.matcher.copies import Copies
@@ -56,9 +57,10 @@ class Fit:
 
         # A pair is often asked just because the two models differ on it. So an answer is held
         # against the judge only as far as both are sure.
-        of_pair = prediction.of(answers.edges, 0.0)
-        prior = tempered(np.median([of_pair, of_link, np.zeros(len(pairs))], axis=0))
-        judges = fit_judges(evidence, pairs, prior, can_repeat=problem.judges != 1)
+        of_pair = np.where(answers.edges < 0, of_link, prediction.of(answers.edges, 0.0))
+        agreed = np.median([of_pair, of_link, np.zeros(len(pairs))], axis=0)
+        judges = fit_judges(evidence, pairs, agreed, can_repeat=problem.judges != 1)
+        prior = tempered(agreed)
         if len(lessons) < len(problem.pins):
             pairs, taught = Pairs.of(evidence, None, problem.pins), pairs
             known = dict(zip(zip(taught.left, taught.right, strict=True), prior, strict=True))
@@ -96,7 +98,12 @@ class Fit:
         if partition == self.partition:
             return 1 - self.survey.misplaced
         units, labels = self.clustering.units, partition.labels
-        odds = item_odds(Places.of(units, labels[units.of_item], self.clustering.model))
+        places = Places.of(units, labels[units.of_item], self.clustering.model)
+        odds = item_odds(places)
+        # No edge or answer ties these to the others in their cluster.
+        untied = partition.sizes[labels] > units.groups.sums[:, SIZE]
+        untied[places.meetings.links.one[places.home]] = False
+        odds[untied] += np.exp(-_NO_EDGE)
         # Where the two partitions agree on a whole cluster, the doubts about groups apply too.
         both = meet(labels, self.partition.labels)
         shared = np.bincount(both)[both]

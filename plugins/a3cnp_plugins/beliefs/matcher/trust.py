@@ -10,15 +10,19 @@ import numpy as np
 
 from a3cnp.roles import Evidence, Floats, Log
 from a3cnp_plugins.beliefs.judges import Judges
-from a3cnp_plugins.beliefs.matcher.answers import FIRMEST
+from a3cnp_plugins.beliefs.matcher.answers import MOST_SAY
 from a3cnp_plugins.beliefs.pairs import Pairs
 
 CAREFUL = Judges(first_error=0.02)
 """Judges are trusted until they are seen to err, since a short run has few answers to spare."""
 _FIRM = 2.5
 """The log-odds from which the model's opinion can check a judge: it is then wrong once in 13."""
-_UNCHECKED_ERROR, _CHECKS = 0.03, 10
-"""Judges count as erring at least this often before any repeat, and half as often after so many."""
+_LEAST_ERROR, _MOST_ERROR, _CHECKS = 0.03, 0.05, 10
+"""Only repeats can show that judges are far better or worse than usual. Until then their error
+rate stays between these bounds, which widen with every so many repeats. The lower one holds only
+where repeats can be had, and is what makes the first surprises worth a second look."""
+_CONFIRMED = MOST_SAY + 1
+"""The least that a confirmed answer weighs."""
 _MOST_LOPSIDED = 2.0
 """One kind of error is at most so many times as common as errors are overall."""
 
@@ -33,12 +37,13 @@ def fit_judges(evidence: Evidence, pairs: Pairs, prior: Floats, *, can_repeat: b
     checked = Pairs.of(Evidence.from_log(pairs.item_count, log), None)
     judges = CAREFUL.fitted(checked, prior[telling])
 
+    repeats = np.maximum(pairs.answers - 1, 0).sum()
+    latitude = 1 + repeats / _CHECKS
+    least = can_repeat * _LEAST_ERROR / latitude
     # Errors that are nearly all of one kind are more likely the model's than the judges'.
     same = (log.same.sum() + 1) / (len(log.same) + 2)
-    most = _MOST_LOPSIDED * (same * (1 - judges.p) + (1 - same) * judges.q)
-    # Where repeats can be had, only they can show that errors are rare.
-    repeats = np.maximum(pairs.answers - 1, 0).sum()
-    least = can_repeat * _UNCHECKED_ERROR * _CHECKS / (_CHECKS + repeats)
+    overall = same * (1 - judges.p) + (1 - same) * judges.q
+    most = min(_MOST_LOPSIDED * overall, _MOST_ERROR * latitude**0.5)
 
     def bounded(pool: float, each: Floats) -> tuple[float, Floats]:
         return max(min(pool, most), least), np.maximum(each * min(1, most / pool), least)
@@ -52,4 +57,4 @@ def weights(judges: Judges, pairs: Pairs) -> Floats:
     """Each pair's log-likelihood ratio. A confirmed, undisputed answer outweighs the model."""
     ratios = judges.weights(pairs)
     confirmed = (pairs.answers > 1) & (pairs.called_same != pairs.called_different)
-    return np.where(confirmed, np.sign(ratios) * np.maximum(np.abs(ratios), FIRMEST), ratios)
+    return np.where(confirmed, np.sign(ratios) * np.maximum(np.abs(ratios), _CONFIRMED), ratios)

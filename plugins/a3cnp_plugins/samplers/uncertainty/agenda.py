@@ -11,6 +11,7 @@ tried elsewhere. After any other answer they wait for the next fit.
 
 from collections import Counter
 from collections.abc import Hashable, Iterator
+from itertools import compress
 
 import numpy as np
 
@@ -23,8 +24,6 @@ _CURIOSITY = 0.5
 """The variance counts to this power, which makes it a deviation."""
 _JITTER = 0.2
 """The scale of the noise on the log of each worth, so that near ties are spread over the table."""
-_REPEAT = 0.5
-"""What a doubt is worth once it has an answer: a second that disagrees settles nothing."""
 _SMALL_CLUSTER = 3
 """One answer may change all the doubts about a cluster of this size."""
 _LARGE_STAKE = 10
@@ -41,19 +40,12 @@ class Agenda:
         self._answers = answers = fit.answers
         self._labels, self._sizes = fit.partition.labels, fit.partition.sizes
         self._cores, self._touched = fit.clustering.units.cores, answers.touched
-        self._surprises = answers.surprises
-        pairs = answers.pairs
-        self._known = set(zip(pairs.left.tolist(), pairs.right.tolist(), strict=True))
-        self.surprises = set(
-            zip(
-                pairs.left[self._surprises].tolist(),
-                pairs.right[self._surprises].tolist(),
-                strict=True,
-            )
-        )
+        self._answer_doubt, pairs, surprises = answers.doubt, answers.pairs, answers.surprises
+        known = list(zip(pairs.left.tolist(), pairs.right.tolist(), strict=True))
+        self._known, self.surprises = set(known), set(compress(known, surprises))
         """The pairs whose answers the fit finds hard to believe."""
 
-        teaches = np.where(doubts.asked < 0, (1 + doubts.variance) ** _CURIOSITY, _REPEAT)
+        teaches = (1 + doubts.variance) ** _CURIOSITY
         worth = np.minimum(doubts.chance, 0.5) * doubts.stake**_STAKE * teaches
         worth *= np.exp(_JITTER * rng.gumbel(size=len(worth)))
         order = np.argsort(-worth, kind="stable")
@@ -129,17 +121,13 @@ class Agenda:
                 del self._held[pair][1:]
 
     def _pairs(self, doubt: int) -> Iterator[Pair]:
-        """The pairs that would settle a doubt. Errors persist, so a new pair beats a repeat."""
+        """The pairs that would settle a doubt. If it rests on a shaky answer, a repeat is best."""
         asked, pairs = int(self._doubts.asked[doubt]), self._answers.pairs
-        again = []
-        if asked >= 0 and not pairs.pinned[asked]:
-            again.append((int(pairs.left[asked]), int(pairs.right[asked])))
-            if self._surprises[asked]:
-                yield again.pop()
+        if asked >= 0 and self._answer_doubt[asked] > _SETTLED:
+            yield int(pairs.left[asked]), int(pairs.right[asked])
         for left, right in self._doubts.pairs[doubt].tolist():
             if left != right and (left, right) not in self._known:
                 yield left, right
-        yield from again
 
     def _follows(self, pair: Pair) -> bool:
         """Whether the answers since the fit tell how this one would be answered."""

@@ -7,8 +7,9 @@ import attrs
 from a3cnp.roles import Monitor, Problem, RuleView
 from a3cnp_plugins.beliefs.matcher import ReadsMatcher
 
-_USUAL_ANSWERS, _FOR_EACH_ITEM = 300, 1
-"""Most tables end after some hundred answers, whatever their size, and small ones sooner."""
+_USUAL_ANSWERS, _FOR_EACH_ITEM = 200, 0.5
+"""The median run of the benchmark takes about so many, whatever its size. Small tables end
+sooner. Nothing that is known before the first answer tells which tables will be hard."""
 
 
 @attrs.frozen
@@ -24,4 +25,4 @@ class Plateau(ReadsMatcher):
         return Watch(view)
 
     def forecast(self, problem: Problem) -> int:
-        return min(_FOR_EACH_ITEM * problem.item_count, _USUAL_ANSWERS)
+        return min(int(_FOR_EACH_ITEM * problem.item_count), _USUAL_ANSWERS)

@@ -5,8 +5,8 @@ the matcher expects the best further questions to put right. Looking back, the *
 the clustering has changed over the last third of the answers. The first trusts the model and the
 second does not, so a model that is sure too soon is caught out. The rule stops when both are small.
 
-A question gains only what its doubt has over the judges' own chance of error. Asking about smaller
-doubts would bring in more slips than it mends mistakes.
+A question gains only what its doubt has over the judges' own chance of error, and over δ/2.
+Smaller doubts would bring in more slips than they mend, or take hundreds of answers for each.
 """
 
 from typing import NamedTuple
@@ -80,7 +80,9 @@ class Watch:
         drift = 1.0
         if earlier := self._earlier(answers):
             kept = pairs_inside(meet(labels, earlier[-1]))
-            drift = ((joined + pairs_inside(earlier[-1])) / 2 - kept) / scale
+            changed = (joined + pairs_inside(earlier[-1])) / 2 - kept
+            # Slips change a pair or so each, and would go on doing so however long the run.
+            drift = (changed - _error(fit) * (1 - _LOOK_BACK) * answers) / scale
 
         least = min(_LEAST_ANSWERS, int(_LEAST_FOR_EACH_ITEM * len(labels)))
         remaining = max(
@@ -112,8 +114,11 @@ class Watch:
             remaining=remaining,
             summary=summary if look.answers else "The model has yet to learn from the answers.",
             warnings=(_WARNING,) if unsettled else (),
-            notes=("The run ended because more answers would change little.",) if stop else (),
         )
+
+
+def _error(fit: Fit) -> float:
+    return (1 - fit.p + fit.q) / 2
 
 
 def _gains(fit: Fit, problem: Problem) -> tuple[Floats, Flags]:
@@ -132,7 +137,7 @@ def _gains(fit: Fit, problem: Problem) -> tuple[Floats, Flags]:
     possible = ((left != right) & ~asked).any(axis=1)
     possible |= np.append(repeatable & (pairs.pinned == 0), False)[doubts.asked]
 
-    error = (1 - fit.p + fit.q) / 2
+    error = max(_error(fit), problem.delta / 2)
     answered = doubts.asked >= 0
     margin = possible * np.maximum(doubts.chance - np.where(answered, _TO_OVERTURN, 1) * error, 0)
     return doubts.stake * margin, (margin > 0) | (possible & ~answered)
