@@ -15,6 +15,7 @@ from a3cnp.config.settings import Config
 from a3cnp.config.strategy import Strategy, resolve
 from a3cnp.errors import InputError, log
 from a3cnp.model.items import Items
+from a3cnp.report.wording import count, roughly, time_for
 from a3cnp.running.attempts import Attempt, Mark
 from a3cnp.running.engine import Engine
 from a3cnp.running.folder import has_journal
@@ -110,24 +111,19 @@ def _is_our_result(source: Path) -> bool:
 
 
 def _say_the_cost(engine: Engine, most: int) -> None:
-    so_far, to_go = engine.progress.answers, engine.progress.remaining or 0
-    # A forecast is good to two digits at best.
-    about = f"about {int(float(f'{to_go:.2g}')):,}{' more' if so_far else ''} answers"
+    so_far, to_go, supply = engine.progress.answers, engine.progress.remaining or 0, engine.supply
+    cost = f"about {count(roughly(to_go), 'more answer' if so_far else 'answer')}"
     if to_go > most:
         log.warning(
             "These targets are likely out of reach: they would take %s, and an audit gives up on "
             "one that takes over %s unless its budget is larger. Lower them, name fewer "
             "candidates, or set recall to 0.",
-            *(about, f"{most:,}"),
+            *(cost, f"{most:,}"),
         )
-    elif engine.budget is not None and so_far + to_go > engine.budget:
-        log.info(
-            "The audit is likely to take %s. The budget will end it sooner, with wider bounds.",
-            about,
-        )
-    else:
-        log.info(
-            "The audit is likely to take %s%s.",
-            about,
-            "" if so_far else ", if the clustering is good",
-        )
+        return
+    if not (supply.simulated or supply.priced):
+        cost += f": {time_for(to_go, supply.seconds)}"
+    opening = "The audit" if so_far else "If the clustering is good, the audit"
+    log.info("%s is likely to take %s.", opening, cost)
+    if engine.budget is not None and so_far + to_go > engine.budget:
+        log.info("The budget will end it sooner, with wider bounds.")
