@@ -150,7 +150,7 @@ class _Run:
         """Send a question until it is recorded, the run ends, or a fault will not pass."""
         failures, began, not_before = 0, anyio.current_time(), 0.0
         while await self._may_send(judge, not_before):
-            dialect = judge.dialect
+            dialect, limit = judge.dialect, judge.learned.limit
             try:
                 return await self._send(judge, question, prompt)
             except Fault as failed:
@@ -158,12 +158,11 @@ class _Run:
             if fault.cause is Cause.FILTERED:
                 self._messages.count(None, None)
                 return await self._record(judge, question, None, 0.0)
-            if (plainer := dialect.after(fault)) != dialect:
-                judge.dialect = plainer
+            if judge.adapt(fault, dialect, limit):
                 continue
             failures += 1
             wait = faults.back_off(fault, failures, anyio.current_time() - began)
-            mistyped = fault.cause is Cause.UNREACHABLE and not judge.works
+            mistyped = fault.cause in (Cause.UNREACHABLE, Cause.GARBLED) and not judge.works
             if wait is None or (mistyped and failures >= _FIRST_CONTACTS):
                 pair = " and ".join(self._items.names[item] for item in question.pair)
                 raise faults.explained(fault, self._options, judge.name, pair)
@@ -203,7 +202,7 @@ class _Run:
                     await self._accept(judge, question, prompt, limit, completion)
                 lost = False
         except Fault as fault:
-            if lost := fault.cause is Cause.LOST:
+            if lost := fault.cause in (Cause.LOST, Cause.GARBLED):
                 await desk.cut_off(question)
             self._unsent.add(question.number)
             raise
@@ -221,7 +220,7 @@ class _Run:
             await self._desk.pay(cost)
             self.failure = InputError(
                 f'The server answers for both "{twin}" and "{judge.name}" with one model, which '
-                f'must not count as two judges. Take "{judge.name}" out of oracle.model.'
+                f'must not count as two judges. Name it only as "{twin}" in oracle.model.'
             )
             return await self._desk.finish()
 

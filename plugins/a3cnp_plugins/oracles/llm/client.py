@@ -126,7 +126,7 @@ class Client:
         if status == HTTPStatus.OK and (completion := _completion(body)):
             return completion
         if status == HTTPStatus.OK and not (_at(body, "error") or _at(body, "message")):
-            raise Fault(Cause.LOST, "the reply is no chat completion")
+            raise Fault(Cause.GARBLED, "the reply is no chat completion")
         cause = cause_of(status, text)
         message = _at(body, "error", "message") or _at(body, "error") or _at(body, "message")
         # A complaint about a key tends to show its first and last letters.

@@ -41,11 +41,15 @@ class Cause(enum.Enum):
     """No connection came about, so nothing was sent."""
     LOST = enum.auto()
     """The request was sent and no reply came. The server may still charge for it."""
+    GARBLED = enum.auto()
+    """What came back is no chat completion. That too may be charged for."""
 
 
-_PASSING = frozenset({Cause.THROTTLED, Cause.SERVER, Cause.UNREACHABLE, Cause.LOST})
+_PASSING = frozenset({Cause.THROTTLED, Cause.SERVER, Cause.UNREACHABLE, Cause.LOST, Cause.GARBLED})
 
 _BY_WORDS = {
+    # Some hosts call their limit by the minute a quota, and then say when it is over.
+    Cause.THROTTLED: r"(retry|try again) in [0-9.]+ ?m?s",
     Cause.QUOTA: r"insufficient.(quota|balance|credit|funds)|billing.(hard.limit|not.active)"
     r"|credit balance|exceeded your current quota",
     Cause.TOO_LONG: r"context.(length|size|window)|maximum model length|too many (input )?tokens"
@@ -140,6 +144,8 @@ def explained(fault: Fault, options: Options, model: str, pair: str) -> Exceptio
             )
         case Cause.UNREACHABLE:
             message = f"{server} cannot be reached ({said}). Start it, or check oracle.base_url."
+        case Cause.GARBLED:
+            message = f"{server} sends no chat completions. Check oracle.base_url."
         case _ if fault.retry_after:
             minutes = math.ceil(fault.retry_after / 60)
             return ConnectionError(f"{server} is busy ({said}). Try again in {minutes:,} min.")

@@ -1,10 +1,12 @@
 """One model, and what has been learned of it from its replies."""
 
+import re
 from typing import Self
 
 import attrs
 
 from a3cnp_plugins.oracles.llm.client import Completion, Dialect, Usage
+from a3cnp_plugins.oracles.llm.faults import Cause, Fault
 from a3cnp_plugins.oracles.llm.options import Price
 from a3cnp_plugins.oracles.llm.prompt import Prompt
 
@@ -19,6 +21,7 @@ class Learned:
     """What the journal keeps about a model, so that a resumed run need not pay to find it out."""
 
     limit: int = _FIRST_LIMIT
+    largest_limit: int = _LARGEST_LIMIT
     surplus_sent: int = 0
     surplus_written: int = 0
     """The most tokens that the server has counted beyond what we took to be the most."""
@@ -28,10 +31,10 @@ class Learned:
         """What is known once a request with this limit has been answered."""
         sent, written = completion.usage or (0, 0)
         cramped = (completion.cut_short and not read) or (read and written > limit / 2)
-        wanted = min(limit * _GROWTH, _LARGEST_LIMIT) if cramped else limit
+        wanted = limit * _GROWTH if cramped else limit
         return attrs.evolve(
             self,
-            limit=max(self.limit, wanted),
+            limit=min(max(self.limit, wanted), self.largest_limit),
             surplus_sent=max(self.surplus_sent, sent - prompt.most_tokens),
             surplus_written=max(self.surplus_written, written - limit),
             served_by=completion.served_by or self.served_by,
@@ -52,6 +55,20 @@ class Judge:
     not_before: float = 0.0
     """When the server's last request for a pause ends, on the event loop's clock."""
     unreadable_in_a_row: int = 0
+
+    def adapt(self, fault: Fault, dialect: Dialect, limit: int) -> bool:
+        """Whether a request of that dialect and limit may work if it is now put in another way."""
+        # The room for a reply counts towards a model's context, and so may be what did not fit.
+        too_roomy = fault.cause is Cause.TOO_LONG or (
+            fault.cause is Cause.REFUSED and re.search(r"max_\w*tokens.*too large", fault.said)
+        )
+        if too_roomy and limit > _FIRST_LIMIT:
+            smaller = min(self.learned.limit, max(limit // 2, _FIRST_LIMIT))
+            self.learned = attrs.evolve(self.learned, limit=smaller, largest_limit=smaller)
+            return True
+        if (plainer := dialect.after(fault)) != dialect:
+            self.dialect = plainer
+        return plainer != dialect
 
     def most_cost(self, prompt: Prompt) -> float:
         learned = self.learned

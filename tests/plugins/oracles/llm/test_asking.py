@@ -133,6 +133,18 @@ def test_a_model_that_thinks_at_length_is_given_room(serve, tmp_path):
     assert [row["answer"] for row in answers(tmp_path)].count("unsure") == 2
 
 
+def test_room_that_a_small_context_cannot_give_is_taken_back(serve, tmp_path):
+    def small(request):
+        if request.body["max_tokens"] > 600:
+            return error(400, "This model's maximum context length is 800 tokens.")
+        looping = completion("la " * 200, finish_reason="length")
+        return looping if len(server.completed) < 3 else flawless(request)
+
+    server = serve(small)
+    assert run(tmp_path, server, in_flight=1, top={"budget": 3}).answers == 3
+    assert len(server.requests) == len(server.completed) + 1
+
+
 def test_replies_without_a_verdict_are_unsure_and_soon_end_the_run(serve, tmp_path, capsys):
     server = serve(lambda request: completion("Lovely weather, no?"))
     result = run(tmp_path, server, in_flight=1)

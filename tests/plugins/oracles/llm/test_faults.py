@@ -28,7 +28,7 @@ def test_a_server_that_throttles_fails_stalls_and_rambles_is_paid_once_a_pair(se
             lambda: None,
             lambda: error(200, "The provider is overloaded"),
             lambda: server.stall(),
-            lambda: error(503, "Loading"),
+            lambda: error(429, "You exceeded your current quota. Please retry in 0.1s."),
         ]
     )
     turns = itertools.count()
@@ -110,6 +110,11 @@ def test_a_server_that_is_not_running_is_named(tmp_path):
         pass
     with pytest.raises(a3cnp.InputError, match="cannot be reached"):
         run(tmp_path, server)
+
+
+def test_an_address_that_serves_a_web_page_is_named(serve, tmp_path):
+    with pytest.raises(a3cnp.InputError, match="sends no chat completions"):
+        run(tmp_path, serve(lambda request: Response(200, "<html>Welcome</html>")))
 
 
 def test_a_pair_that_a_content_filter_declines_is_unsure(serve, tmp_path):
