@@ -33,6 +33,7 @@ class _Commands(click.Group):
     def invoke(self, context: click.Context) -> Any:
         log, messages = logging.getLogger("a3cnp"), _Messages()
         log.addHandler(messages)
+        level = log.level
         log.setLevel(logging.INFO)
         try:
             return super().invoke(context)
@@ -56,6 +57,7 @@ class _Commands(click.Group):
             context.exit(1)
         finally:
             log.removeHandler(messages)
+            log.setLevel(level)
 
 
 @click.group(

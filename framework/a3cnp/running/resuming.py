@@ -128,6 +128,8 @@ def enter_oracle(journal: Journal, oracle: dict[str, Any], supply: Supply, new_i
     takes_over = "name" in changed
     if takes_over:
         log.info('The oracle "%s" takes over from "%s".', oracle["name"], last.oracle["name"])
+    elif changed:
+        log.info("The oracle's %s changed. The earlier answers are kept.", some(changed))
     if takes_over or not (supply.simulated or supply.keeps_questions):
         lost = [row for row in journal.rows() if row.fate == Fate.OPEN]
         expired = [row._replace(fate=Fate.EXPIRED) for row in lost] if takes_over else []

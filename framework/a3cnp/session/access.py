@@ -42,14 +42,14 @@ class Access:
     def allowed(self, judge: int) -> Allowed:
         def allowed(pair: Pair) -> bool:
             if (key := self._key(pair, judge)) in self._answers_by_judge and (
-                key in self._asked_twice or not self.second_look_is_due(pair)
+                key in self._asked_twice or not self._second_look_is_due(pair)
             ):
                 return False
             return self.is_open(pair)
 
         return allowed
 
-    def second_look_is_due(self, pair: Pair) -> bool:
+    def _second_look_is_due(self, pair: Pair) -> bool:
         return self._second_look is not None and self._second_look(pair)
 
     def is_open(self, pair: Pair) -> bool:
@@ -67,10 +67,16 @@ class Access:
         earlier = self._questions.get(key, 0)
         self._questions[key] = earlier + 1
         if judge != UNNAMED:
-            if (key := self._key(pair, judge)) in self._answers_by_judge:
-                self._asked_twice.add(key)
-            self._answers_by_judge.setdefault(key, 0)
+            self._hand_to(pair, judge)
         return earlier
+
+    def pass_on(self, pair: Pair, asked_of: int, judge: int) -> None:
+        """Note that another judge has taken a question than the one that it was meant for."""
+        if (key := self._key(pair, asked_of)) in self._asked_twice:
+            self._asked_twice.remove(key)
+        elif self._answers_by_judge.get(key) == 0:
+            del self._answers_by_judge[key]
+        self._hand_to(pair, judge)
 
     def reply(self, question: Question, answered: bool, judge: int) -> bool:
         """Note an answer or an "unsure", and return whether it is a fresh answer."""
@@ -94,6 +100,11 @@ class Access:
             self._closed.add(pair)
             self.given_up.append(pair)
         return False
+
+    def _hand_to(self, pair: Pair, judge: int) -> None:
+        if (key := self._key(pair, judge)) in self._answers_by_judge:
+            self._asked_twice.add(key)
+        self._answers_by_judge.setdefault(key, 0)
 
     def _tries(self) -> int:
         """So many misses in a row that bad luck would seldom bring them in a whole run.

@@ -125,7 +125,12 @@ class State:
         pair, number, transcript = question.pair, question.number, self.transcript
         del self.in_flight[number]
         if judge is not None:
-            transcript.judge[number] = transcript.judge_number(judge)
+            asked_of, transcript.judge[number] = (
+                transcript.judge[number],
+                transcript.judge_number(judge),
+            )
+            if self._sampling and asked_of != transcript.judge[number]:
+                self._access.pass_on(pair, asked_of, transcript.judge[number])
         if self.setup.dropped_judges and transcript.judge_of(number) in self.setup.dropped_judges:
             fate = _EXPIRED
         else:
@@ -255,7 +260,7 @@ class State:
             self._view.judge = self.transcript.judge_number(judge)
             allowed = self._access.allowed(self._view.judge)
         if avoid:
-            allowed = partial(self._avoiding, avoid, allowed)
+            allowed = partial(_avoiding, avoid, allowed)
         pair = self._sampling.propose(allowed)
         self._view.judge = UNNAMED
         if pair is None:
@@ -270,11 +275,6 @@ class State:
         assert self.setup.strategy.sampler is not None
         fault = f"returned {pair}, which is not an allowed pair: a tuple, the smaller item first"
         raise PluginError(blame("sampler", self.setup.strategy.sampler, "propose", fault))
-
-    def _avoiding(self, avoid: Container[Pair], allowed: Allowed, pair: Pair) -> bool:
-        # An audit's tied vote could never end without its second look.
-        is_due = self.setup.clustering is not None and self._access.second_look_is_due(pair)
-        return (is_due or pair not in avoid) and allowed(pair)
 
     def _nobody_could_help(self, sampling: Sampling) -> bool:
         """Whether a new judge would get no question either. Idle judges keep asking: look once."""
@@ -300,3 +300,7 @@ class State:
         self.in_flight[number] = question
         self.transcript.append(pair, _OPEN, by)
         return question
+
+
+def _avoiding(avoid: Container[Pair], allowed: Allowed, pair: Pair) -> bool:
+    return pair not in avoid and allowed(pair)
