@@ -33,7 +33,7 @@ def public(name, oracle):
         sys.exit("Set A3CNP_DATA to the folder of public data, or run only the part `shapes`.")
     kind, key, content = ("records", "file", "records.csv")
     if name not in TABLES:
-        kind, key, content = ("images", "images", "images")
+        kind, key, content = ("images", "folder", "images")
     folder = Path(os.environ["A3CNP_DATA"]) / kind / name
     oracle = {**oracle, "truth": str(folder / "truth.csv")}
     return {"items": {key: str(folder / content)}, "oracle": oracle}

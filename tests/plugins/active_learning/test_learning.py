@@ -187,7 +187,7 @@ def test_it_keeps_to_the_pairs_that_a_log_holds(crowd):
 def test_few_items_do_without_content_and_many_are_refused():
     result = a3cnp.cluster(range(12), lambda a, b: a % 3 == b % 3, strategy="active-learning")
     assert result.clusters == [list(range(start, 12, 3)) for start in range(3)]
-    with pytest.raises(a3cnp.InputError, match="these items have none.*best-effort"):
+    with pytest.raises(a3cnp.InputError, match=r"these items have none.*best-effort"):
         a3cnp.Session(range(500), strategy="active-learning")
 
 

@@ -136,9 +136,9 @@ def test_an_item_put_into_a_wrong_cluster_has_little_confidence(small):
 def test_each_fit_is_made_once_and_beside_the_asking(small, monkeypatch):
     made, fit = [], Fit.of
 
-    def counted(graph, model, evidence, problem):
+    def counted(graph, model, evidence, *others):
         made.append((evidence.answers, threading.current_thread() is threading.main_thread()))
-        return fit(graph, model, evidence, problem)
+        return fit(graph, model, evidence, *others)
 
     monkeypatch.setattr(Fit, "of", counted)
     state = State(small[0])

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import attrs
 
-from a3cnp.roles import Evidence, Problem
+from a3cnp.roles import Evidence, Problem, between, option
 
 if TYPE_CHECKING:
     from a3cnp_plugins.beliefs.matcher.fit import Fit
@@ -24,13 +24,22 @@ class Matcher:
 
     takes_candidates: ClassVar[bool] = True
 
+    error_rate: float | None = attrs.field(
+        default=None,
+        validator=between(0, 0.5, "()"),
+        metadata=option(
+            "The least share of wrong answers to expect. Set it, say to 0.1, for a judge that errs "
+            "and cannot be asked twice, such as one language model. By default it is learned."
+        ),
+    )
+
     def wants_candidates(self, item_count: int) -> int:
         return min(max(_ALL_CANDIDATES // max(item_count, 1), _FEWEST), _MOST)
 
     def __call__(self, evidence: Evidence, problem: Problem, previous: object = None) -> "Fit":
         from a3cnp_plugins.beliefs.matcher.memory import fitted
 
-        return fitted(evidence, problem)
+        return fitted(evidence, problem, self.error_rate)
 
 
 class ReadsMatcher:

@@ -1,9 +1,10 @@
 """One fit of the matcher, from the answers to the clusters and the doubts about them.
 
 1. The pair model learns from the answers, at what they are worth from a careful judge.
-2. The judges' error rates follow from how the answers agree with each other, and with what the
-   model predicts of each without having seen it. If they err more, the model learns again.
-3. The items are clustered, and the doubts about that clustering are listed.
+2. The link model learns from how those answers fall between groups.
+3. The judges' error rates follow from how the answers agree with each other, and with what the two
+   models predict of each without having seen it.
+4. The items are clustered, and the doubts about that clustering are listed.
 
 A fit depends on which answers there are, and neither on their order nor on earlier fits.
 """
@@ -45,11 +46,19 @@ class Fit:
     clustering: Clustering
 
     @classmethod
-    def of(cls, graph: Graph, model: PairModel, evidence: Evidence, problem: Problem) -> Self:
+    def of(
+        cls,
+        graph: Graph,
+        model: PairModel,
+        evidence: Evidence,
+        problem: Problem,
+        error_rate: float | None,
+    ) -> Self:
         # A pin against the answers marks an exception. To learn from it would move other rows.
         lessons = _agreeing(graph, evidence, problem.pins)
         pairs = Pairs.of(evidence, None, lessons)
-        answers = Answers.weighed(graph, pairs, CAREFUL.weights(pairs), 0.0)
+        first = Judges(first_error=error_rate) if error_rate else CAREFUL
+        answers = Answers.weighed(graph, pairs, first.weights(pairs), 0.0)
         prediction = model.predict(answers.examples(graph))
         regression, of_link = learn_links(
             Units.of(graph, Copies.read(graph, prediction, answers), answers)
@@ -59,7 +68,7 @@ class Fit:
         # against the judge only as far as both are sure.
         of_pair = np.where(answers.edges < 0, of_link, prediction.of(answers.edges, 0.0))
         agreed = np.median([of_pair, of_link, np.zeros(len(pairs))], axis=0)
-        judges = fit_judges(evidence, pairs, agreed, can_repeat=problem.judges != 1)
+        judges = fit_judges(evidence, pairs, agreed, error_rate, can_repeat=problem.judges != 1)
         prior = tempered(agreed)
         if len(lessons) < len(problem.pins):
             pairs, taught = Pairs.of(evidence, None, problem.pins), pairs

@@ -56,7 +56,7 @@ _graphs: WeakKeyDictionary[Problem | Candidates, _Memo[tuple[Graph, PairModel]]]
 _graphs = WeakKeyDictionary()
 
 
-def fitted(evidence: Evidence, problem: Problem) -> Fit:
+def fitted(evidence: Evidence, problem: Problem, error_rate: float | None) -> Fit:
     with _lock:
         fits = _fits.setdefault(problem, _Memo(_FITS))
         # New pins make a new problem with the same candidates, whose features still hold.
@@ -69,10 +69,10 @@ def fitted(evidence: Evidence, problem: Problem) -> Fit:
 
     def fit() -> Fit:
         content = id(problem.similarity), problem.item_count, problem.sources is None
-        made = Fit.of(*graphs.get(content, prepare), evidence, problem)
+        made = Fit.of(*graphs.get(content, prepare), evidence, problem, error_rate)
         made.estimate  # noqa: B018 (its parts are lazy, and belong to this thread's work)
         return made
 
     answers = np.array(evidence.log)
     digest = hashlib.blake2b(answers[:, np.lexsort(answers)].tobytes()).digest()
-    return fits.get(digest, fit)
+    return fits.get((digest, error_rate), fit)

@@ -27,8 +27,13 @@ _MOST_LOPSIDED = 2.0
 """One kind of error is at most so many times as common as errors are overall."""
 
 
-def fit_judges(evidence: Evidence, pairs: Pairs, prior: Floats, *, can_repeat: bool) -> Judges:
-    """`prior` is the model's log-odds for each pair, made without that pair's answers."""
+def fit_judges(
+    evidence: Evidence, pairs: Pairs, prior: Floats, expected: float | None, *, can_repeat: bool
+) -> Judges:
+    """`prior` is the model's log-odds for each pair, made without that pair's answers.
+
+    `expected` is the least error rate, if the user has given one.
+    """
     # A single answer on which the model has no firm opinion says nothing of its judge. If such
     # answers counted, a run of "same" that the model did not foresee would pass for errors.
     telling = (pairs.answers > 1) | ((pairs.answers > 0) & (np.abs(prior) > _FIRM))
@@ -39,7 +44,7 @@ def fit_judges(evidence: Evidence, pairs: Pairs, prior: Floats, *, can_repeat: b
 
     repeats = np.maximum(pairs.answers - 1, 0).sum()
     latitude = 1 + repeats / _CHECKS
-    least = can_repeat * _LEAST_ERROR / latitude
+    least = expected or can_repeat * _LEAST_ERROR / latitude
     # Errors that are nearly all of one kind are more likely the model's than the judges'.
     same = (log.same.sum() + 1) / (len(log.same) + 2)
     overall = same * (1 - judges.p) + (1 - same) * judges.q
