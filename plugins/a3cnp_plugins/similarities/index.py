@@ -7,7 +7,8 @@ table changes nothing.
 Each item's nearest neighbours alone would leave a large cluster in pieces, since a few close
 variants use up each other's places. So the candidates are `count` maximum spanning forests, each
 from what the earlier ones left (Nagamochi and Ibaraki's sparse certificate). That keeps every
-item's `count` best pairs, and spends what is left of `count` pairs an item on bridges.
+item's `count` best pairs, and spends what is left of `count` pairs an item on bridges. The last
+forest prefers *leads*: pairs that are strikingly alike in one respect, however low their score.
 """
 
 import zlib
@@ -22,12 +23,23 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from a3cnp.roles import Candidates, Floats, Ints, Items, Workspace
-from a3cnp_plugins.similarities.pairs import Pairs, Singles, distinct, places, rarity, spans
+from a3cnp_plugins.similarities.pairs import (
+    Pairs,
+    Singles,
+    distinct,
+    joined,
+    keys,
+    places,
+    rarity,
+    spans,
+)
 
 LEAST_SPARE, MOST_SPARE = 2, 30
 """How many neighbours beyond `count` each content offers the forests, to find bridges among."""
 SPARE_PAIRS = 200_000
 """The spare neighbours of all contents together: scoring this many takes about a second at most."""
+LEADS_FROM = 3
+"""The fewest forests of which one can be spared for leads."""
 BLOCK_PAIRS = 10_000
 """The pairs in a block. Even of long records, this many need only about a hundred megabytes."""
 SELDOM_REPEATED = "not copies of something common"
@@ -41,6 +53,9 @@ class Comparison(Protocol):
 
     def neighbours(self, count: int, workspace: Workspace) -> Pairs:
         """About `count` likely matches for each content, in any order and with repeats."""
+
+    def leads(self, workspace: Workspace) -> Pairs:
+        """Pairs that deserve a look whatever their score, the most deserving first."""
 
     def score(self, left: Ints, right: Ints) -> Singles: ...
 
@@ -70,7 +85,7 @@ class Contents:
         """`copies` must number the contents 0, 1, 2… in an order of their own."""
         linked = len(items.sources) > 0 and not workspace.duplicates_within
         sources = np.asarray(items.sources, np.int64) if linked else np.zeros_like(copies)
-        keys, of_item, counts = np.unique(
+        found, of_item, counts = np.unique(
             copies << 32 | sources, return_inverse=True, return_counts=True
         )
         # Ids often follow the true clusters, so it is their checksums that put copies in order.
@@ -78,7 +93,7 @@ class Contents:
         copied = np.flatnonzero(counts[of_item] > 1).tolist()
         checksums[copied] = [zlib.crc32(items.names[it].encode(errors="replace")) for it in copied]
         order = np.argsort(of_item << 32 | checksums, kind="stable")
-        labels, tables = keys >> 32, keys & 0xFFFFFFFF if linked else None
+        labels, tables = found >> 32, found & 0xFFFFFFFF if linked else None
         return cls(copies, of_item, order, counts, labels, np.bincount(copies)[labels], tables)
 
     @property
@@ -129,9 +144,13 @@ class ContentIndex:
         count = min(count, len(order) - 1)
         spare = min(max(SPARE_PAIRS // len(self.contents.counts), LEAST_SPARE), MOST_SPARE)
         alike = distinct([self.comparison.neighbours(count + spare, self.workspace)])
-        left, right = self._shortlist(alike, count)
+        leads = self.comparison.leads(self.workspace) if count >= LEADS_FROM else joined([])
+        first = np.cumsum(self.contents.counts) - self.contents.counts
+        leads = first[leads[0]], first[leads[1]]
+        left, right = distinct([self._shortlist(alike, count), leads])
+        lead_places = np.searchsorted(keys((left, right)), keys(leads))
         score = self.score(order[left], order[right])
-        kept = _forests(left, right, score, len(order), count)
+        kept = _forests((left, right), score, lead_places, len(order), count)
         left, right = order[left[kept]], order[right[kept]]
         return Candidates(np.minimum(left, right), np.maximum(left, right), score[kept])
 
@@ -152,14 +171,14 @@ class ContentIndex:
         wanting = np.flatnonzero(np.repeat((counts > 1) | (found < count), counts))
         if self.contents.tables is None:
             parts += [(wanting, (wanting + step) % size) for step in range(1, count + 1)]
-            return distinct(parts)
+            return joined(parts)
         tables = np.repeat(self.contents.tables, counts)
         for table in np.unique(tables):
             own, others = wanting[tables[wanting] == table], np.flatnonzero(tables != table)
             start = np.searchsorted(others, own) + places(counts)[own]
             steps = range(min(count, len(others)))
             parts += [(own, others[(start + step) % len(others)]) for step in steps]
-        left, right = distinct(parts)
+        left, right = joined(parts)
         across = tables[left] != tables[right]
         return left[across], right[across]
 
@@ -179,19 +198,19 @@ def _unpacked(compare: Callable[[Ints, Ints], Singles], pairs: Pairs) -> Singles
     return compare(*pairs)
 
 
-def _forests(left: Ints, right: Ints, score: Floats, size: int, count: int) -> Ints:
+def _forests(pairs: Pairs, score: Floats, leads: Ints, size: int, count: int) -> Ints:
     """Which pairs lie in the first `count` maximum spanning forests, best first.
 
-    The pairs come in the order of their left ends.
+    The last forest takes the pairs at `leads` before any others, in that order.
     """
     best_first = np.argsort(-score, kind="stable")
-    # With ranks for weights the forest is unique, and each weight names its pair.
-    rank = np.empty(len(left), np.int64)
-    rank[best_first] = np.arange(len(left))
-    taken = np.zeros(len(left), dtype=bool)
-    for _ in range(count):
-        free = np.flatnonzero(~taken[rank])
-        ends = left[free].astype(np.int32), right[free].astype(np.int32)
-        forest = minimum_spanning_tree(csr_array((rank[free] + 1.0, ends), shape=(size, size)))
-        taken[forest.data.astype(np.int64) - 1] = True
-    return best_first[taken]
+    leads = leads[np.sort(np.unique(leads, return_index=True)[1])]
+    leads_first = np.concatenate([leads, best_first[~np.isin(best_first, leads, kind="table")]])
+    taken, rank = np.zeros(len(score), dtype=bool), np.empty(len(score))
+    for order in [best_first] * (count - 1) + [leads_first]:
+        # With ranks for weights the forest is unique, and each weight names its pair.
+        rank[order] = np.arange(1, len(order) + 1)
+        ends = tuple(end[~taken].astype(np.int32) for end in pairs)
+        forest = minimum_spanning_tree(csr_array((rank[~taken], ends), shape=(size, size)))
+        taken[order[forest.data.astype(np.int64) - 1]] = True
+    return best_first[taken[best_first]]

@@ -12,6 +12,9 @@ Singles: TypeAlias = NDArray[np.float32]
 Pairs: TypeAlias = tuple[Ints, Ints]
 """The left and the right ends of some pairs."""
 
+_GROUPS = 128
+"""With fewer, numpy spends more on starting each run of maxima than on the numbers in it."""
+
 
 def spans(size: int, step: int) -> list[slice]:
     """The numbers below `size` in blocks of `step`."""
@@ -26,11 +29,16 @@ def joined(parts: list[Pairs]) -> Pairs:
     )
 
 
+def keys(pairs: Pairs) -> Ints:
+    """A number for each pair, whichever way round it is."""
+    found: Ints = np.minimum(*pairs) << 32 | np.maximum(*pairs)
+    return found
+
+
 def distinct(parts: list[Pairs]) -> Pairs:
     """Each pair once, in order, with its lesser end on the left. Loops are dropped."""
-    keys = [np.minimum(left, right) << 32 | np.maximum(left, right) for left, right in parts]
     # Sorting and comparing is several times quicker than `np.unique`, which hashes.
-    key = np.sort(np.concatenate([np.empty(0, np.int64), *keys]))
+    key = np.sort(np.concatenate([np.empty(0, np.int64), *map(keys, parts)]))
     key = key[np.diff(key, prepend=-1) != 0]
     left, right = key >> 32, key & 0xFFFFFFFF
     return left[left != right], right[left != right]
@@ -43,12 +51,15 @@ def places(lengths: Ints) -> Ints:
 
 def best_in_rows(scores: Singles, count: int) -> Pairs:
     """The rows and columns of the `count` highest scores in each row. Ties go to the left."""
-    if scores.shape[1] <= count:
-        rows, columns = np.nonzero(scores > -np.inf)
-        return rows, columns
-    # Which of several tied scores `argpartition` takes depends on the processor.
-    least = np.partition(scores, -count, axis=1)[:, -count, None]
-    rows, columns = np.nonzero(scores >= np.maximum(least, np.finfo(np.float32).min))
+    height, width = scores.shape
+    # The `count`th best of some groups' maxima is a floor under all that is wanted. It is quicker
+    # than `argpartition`, whose choice among tied scores also depends on the processor.
+    groups = min(width, max(_GROUPS, 4 * count))
+    floor = np.full((height, 1), np.finfo(np.float32).min)
+    if count < groups:
+        maxima = scores[:, : width - width % groups].reshape(height, -1, groups).max(axis=1)
+        floor = np.maximum(floor, np.partition(maxima, -count, axis=1)[:, -count, None])
+    rows, columns = np.divmod(np.flatnonzero(scores >= floor), max(width, 1))
     order = np.lexsort((-scores[rows, columns], rows))
     kept = order[places(np.bincount(rows)) < count]
     return rows[kept], columns[kept]
@@ -64,14 +75,14 @@ def best_of_each(pairs: Pairs, score: Singles, count: int) -> Pairs:
     return pairs[0][kept], pairs[1][kept]
 
 
-def numbering(keys: NDArray[np.integer]) -> tuple[Ints, NDArray[np.int32]]:
-    """The distinct keys, which are below 2³¹, and each key's place among them.
+def numbering(values: NDArray[np.integer]) -> tuple[Ints, NDArray[np.int32]]:
+    """The distinct values, which are below 2³¹, and each value's place among them.
 
     It is `np.unique` with its inverse, but by a plain sort, which is several times quicker.
     """
-    packed = np.sort(keys.astype(np.int64) << 32 | np.arange(len(keys)))
+    packed = np.sort(values.astype(np.int64) << 32 | np.arange(len(values)))
     is_new = np.diff(packed >> 32, prepend=-1) != 0
-    numbers = np.empty(len(keys), np.int32)
+    numbers = np.empty(len(values), np.int32)
     numbers[packed & 0xFFFFFFFF] = np.cumsum(is_new, dtype=np.int32) - 1
     return packed[is_new] >> 32, numbers
 

@@ -119,6 +119,9 @@ class Points:
         trees = workspace.map(partial(self._by_random_tree, count), range(TREES), _STEP)
         return joined([_best_of_trees(trees, span, count) for span in spans(size, LEAF)])
 
+    def leads(self, workspace: Workspace) -> Pairs:
+        return joined([])
+
     def _by_kd_tree(self, count: int, table: int | None) -> Pairs:
         from scipy.spatial import KDTree
 

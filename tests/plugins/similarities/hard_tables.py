@@ -70,6 +70,23 @@ def small_batches(rng):
 
 
 @maker
+def batches_that_vary_by_row(rng):
+    batches = [(token(rng), words(rng, 3), words(rng, 12), word(rng)) for _ in range(20)]
+
+    def noise():
+        id, file, note, user = rng.choice(batches)
+        row = rng.randrange(1000)
+        return id, f"{file}.csv#{row}", f"{note} {word(rng)}", f"{user} {row}", f"{id}/{row}"
+
+    return beside_names(rng, noise)
+
+
+@maker
+def many_categories(rng):
+    return beside_names(rng, lambda: [rng.choice("abcdefgh") * 3 + str(at) for at in range(25)])
+
+
+@maker
 def boilerplate_that_varies(rng):
     texts = [words(rng, 80) for _ in range(20)]
     return beside_names(rng, lambda: (f"{rng.choice(texts)} {word(rng)}",))

@@ -48,7 +48,10 @@ def test_coordinates_far_from_zero_keep_their_detail(scale):
     assert {(0, 2), (1, 3)} <= nearest(vectors, 1)
 
 
-@given(arrays(np.float32, (3, 6), elements=st.sampled_from([-np.inf, 0, 1, 2])), st.integers(1, 7))
+@given(
+    arrays(np.float32, (3, 300), elements=st.sampled_from([-np.inf, 0, 1, 2])),
+    st.integers(1, 7) | st.just(301),
+)
 def test_the_best_in_each_row_are_those_of_a_stable_sort(scores, count):
     best = np.argsort(-scores, axis=1, kind="stable")[:, :count]
     expected = {(row, it) for row in range(3) for it in best[row] if scores[row, it] > -np.inf}

@@ -87,9 +87,17 @@ class Records:
         words = only(self.words, self.frequency[self.words.indices] > 1)
         found = search.by_sorting(words, self.contents.tables, workspace)
         found = best_of_each(found, for_pairs(partial(dots, words), found, workspace), count)
+        near = search.by_measurements(self.fields, count, self.contents, workspace)
         return joined(
-            [found, search.by_rare_tokens(self.vectors, count, self.contents.tables, workspace)]
+            [
+                found,
+                near,
+                search.by_rare_tokens(self.vectors, count, self.contents.tables, workspace),
+            ]
         )
+
+    def leads(self, workspace: Workspace) -> Pairs:
+        return search.by_single_columns(self.fields, self.contents.tables, workspace)
 
     def score(self, left: Ints, right: Ints) -> Singles:
         return self._with_copies(dots(self.vectors, left, right), left, right)

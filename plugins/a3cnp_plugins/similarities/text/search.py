@@ -6,8 +6,12 @@ nearly exhaustive. On a large one of names and dates no single token is rare, bu
 are. So the second search ranks all words at random, favouring the rare ones, sorts the records by
 their first few words, and pairs those that end up side by side; and it does so many times (an LSH
 forest on weighted bottom-k sketches). Records with most words in common soon meet.
+
+A table that is mostly measurements is also searched as points in space. And in case many columns
+of noise outweigh the one that names the items, each varied column is searched alone, for leads.
 """
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -15,8 +19,11 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from a3cnp.roles import Ints, Workspace
+from a3cnp_plugins.similarities.index import Contents, for_pairs
 from a3cnp_plugins.similarities.pairs import Pairs, best_in_rows, distinct, joined, places, spans
-from a3cnp_plugins.similarities.text.sparse import only
+from a3cnp_plugins.similarities.points import Points
+from a3cnp_plugins.similarities.text.fields import Field
+from a3cnp_plugins.similarities.text.sparse import dots, only
 from a3cnp_plugins.similarities.text.tokens import scrambled
 
 SEARCH_WORK = 20_000_000
@@ -32,17 +39,24 @@ SKETCH_WORDS = 16
 """How many of a record's rarest words the sorts use."""
 KEY_WORDS = 4
 """How many words make a sort's key. Records that agree on so many are few, or are duplicates."""
+LEAD_RIVALS = 5
+"""A lead must stand out from this many nearest in its column, which a batch's members do not."""
+LEAST_LEAD = 0.25
+"""By how much its cosine must stand out. Among random texts the nearest stand out by about 0.1."""
+MOST_REPEATS = 10
+"""A column with more records than this for each value is a category, and gives no leads."""
 
 
 def by_rare_tokens(
-    vectors: csr_array, count: int, tables: Ints | None, workspace: Workspace
+    vectors: csr_array, count: int, tables: Ints | None, workspace: Workspace, share: float = 1
 ) -> Pairs:
     """For each record, the `count` others that share the most of its rare tokens.
 
-    The tokens must be numbered from the rarest to the most common.
+    The tokens must be numbered from the rarest to the most common. The search may take this
+    `share` of `SEARCH_WORK`.
     """
     size = vectors.shape[0]
-    work = max(SEARCH_WORK, LEAST_WORK * vectors.nnz) // size + 1
+    work = max(int(share * SEARCH_WORK), LEAST_WORK * vectors.nnz) // size + 1
     frequency = np.bincount(vectors.indices, minlength=vectors.shape[1])
     # No record can afford a token that is more common than this.
     vectors = only(vectors, vectors.indices < np.searchsorted(frequency, work, "right"))
@@ -108,3 +122,38 @@ def _side_by_side(
     if tables is not None:
         kept &= tables[left] != tables[right]
     return left[kept], right[kept]
+
+
+def by_measurements(
+    fields: Sequence[Field], count: int, contents: Contents, workspace: Workspace
+) -> Pairs:
+    """The nearest records by their ranks in the columns of measurements, if most columns are."""
+    shares = [
+        it.ranks.mean(axis=0)[it.codes] / it.counts.sum() - 0.5
+        for it in fields
+        if it.ranks is not None and it.measurements is not None
+    ]
+    if 2 * len(shares) <= len(fields):
+        return joined([])
+    points = np.nan_to_num(np.column_stack(shares)).astype(np.float32)
+    return Points(points, {}, contents).neighbours(count, workspace)
+
+
+def by_single_columns(fields: Sequence[Field], tables: Ints | None, workspace: Workspace) -> Pairs:
+    """The pairs that stand out in some column, the most striking first."""
+    varied = [it for it in fields if MOST_REPEATS * len(it.counts) > len(it.codes)]
+    leads, margins = [], [np.empty(0, np.float32)]
+    for field in varied if len(fields) > 1 else ():
+        holders = field.vectors.rows[field.codes].T.tocsr()
+        cells = holders[np.argsort(np.diff(holders.indptr), kind="stable")].T.tocsr()
+        left, right = by_rare_tokens(cells, LEAD_RIVALS, tables, workspace, 0.25 / len(varied))
+        left, right = left[left != right], right[left != right]
+        alike = for_pairs(partial(dots, cells), (left, right), workspace)
+        floor = (np.bincount(left, minlength=len(field.codes)) >= LEAD_RIVALS).astype(np.float32)
+        np.minimum.at(floor, left, alike)
+        margin = alike - floor[left]
+        leads.append((left[margin >= LEAST_LEAD], right[margin >= LEAST_LEAD]))
+        margins.append(margin[margin >= LEAST_LEAD])
+    order = np.argsort(-np.concatenate(margins), kind="stable")
+    left, right = joined(leads)
+    return left[order], right[order]
