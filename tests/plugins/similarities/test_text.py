@@ -36,7 +36,17 @@ def scored(items, count, **workspace):
 @pytest.mark.parametrize("kind", MAKERS)
 def test_twins_are_found_in_each_hard_kind_of_table(kind):
     found = Text().index(hard_table(kind, 150), Blocks()).nearest(5)
-    assert np.sum(found.left // 2 == found.right // 2) >= 148
+    twins = found.left // 2 == found.right // 2
+    assert twins.sum() >= 148
+    assert np.median(found.score[twins]) > np.median(found.score[~twins])
+
+
+def test_a_pair_that_stands_out_in_one_column_is_a_candidate_whatever_its_score():
+    rng = random.Random(0)
+    kin = [words(rng, 4) for _ in range(20)]
+    rows = [(f"{name} {word(rng)}", name.upper(), word(rng)) for name in kin for _ in range(8)]
+    rows[-1] = (*rows[-1][:2], rows[0][2])
+    assert frozenset(("0", "159")) in scored(table(rows), 3)
 
 
 def test_sorting_alone_finds_mistyped_people(monkeypatch):

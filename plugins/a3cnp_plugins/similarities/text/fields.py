@@ -29,6 +29,10 @@ PHRASE = 1.2
 RANGE_WEIGHT = 0.3
 """What nearness counts beside spelling in a whole number or a date, which is oftener mistyped than
 mismeasured."""
+MOST_REPEATS = 10
+"""A column with more records than this for each value is a category."""
+RIVALS = 5
+"""A cell's match stands out from this many of its nearest, which a batch's members do not."""
 
 _PLACEHOLDERS = frozenset(
     {"unknown", "none", "null", "nil", "nan", "na", "missing", "tbd", "undefined", "unspecified"}
@@ -97,6 +101,11 @@ class Field:
     @property
     def feature_names(self) -> tuple[str, str]:
         return f"{self.name}: agrees on something rare", f"{self.name}: does not differ"
+
+    @property
+    def varied(self) -> bool:
+        """Whether it has too many values to be a category."""
+        return MOST_REPEATS * len(self.counts) > len(self.codes)
 
     def surprisal(self, cells: Floats | Ints) -> Singles:
         """How surprising it is to meet one of so many cells, from 0 for all to 1 for one."""

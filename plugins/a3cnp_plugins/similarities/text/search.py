@@ -22,7 +22,7 @@ from a3cnp.roles import Ints, Workspace
 from a3cnp_plugins.similarities.index import Contents, for_pairs
 from a3cnp_plugins.similarities.pairs import Pairs, best_in_rows, distinct, joined, places, spans
 from a3cnp_plugins.similarities.points import Points
-from a3cnp_plugins.similarities.text.fields import Field
+from a3cnp_plugins.similarities.text.fields import RIVALS, Field
 from a3cnp_plugins.similarities.text.sparse import dots, only
 from a3cnp_plugins.similarities.text.tokens import scrambled
 
@@ -39,12 +39,8 @@ SKETCH_WORDS = 16
 """How many of a record's rarest words the sorts use."""
 KEY_WORDS = 4
 """How many words make a sort's key. Records that agree on so many are few, or are duplicates."""
-LEAD_RIVALS = 5
-"""A lead must stand out from this many nearest in its column, which a batch's members do not."""
 LEAST_LEAD = 0.25
-"""By how much its cosine must stand out. Among random texts the nearest stand out by about 0.1."""
-MOST_REPEATS = 10
-"""A column with more records than this for each value is a category, and gives no leads."""
+"""By how much a lead's cosine must stand out. Among random texts the nearest do by about 0.1."""
 
 
 def by_rare_tokens(
@@ -141,15 +137,15 @@ def by_measurements(
 
 def by_single_columns(fields: Sequence[Field], tables: Ints | None, workspace: Workspace) -> Pairs:
     """The pairs that stand out in some column, the most striking first."""
-    varied = [it for it in fields if MOST_REPEATS * len(it.counts) > len(it.codes)]
+    varied = [it for it in fields if it.varied]
     leads, margins = [], [np.empty(0, np.float32)]
     for field in varied if len(fields) > 1 else ():
         holders = field.vectors.rows[field.codes].T.tocsr()
         cells = holders[np.argsort(np.diff(holders.indptr), kind="stable")].T.tocsr()
-        left, right = by_rare_tokens(cells, LEAD_RIVALS, tables, workspace, 0.25 / len(varied))
+        left, right = by_rare_tokens(cells, RIVALS, tables, workspace, 0.25 / len(varied))
         left, right = left[left != right], right[left != right]
         alike = for_pairs(partial(dots, cells), (left, right), workspace)
-        floor = (np.bincount(left, minlength=len(field.codes)) >= LEAD_RIVALS).astype(np.float32)
+        floor = (np.bincount(left, minlength=len(field.codes)) >= RIVALS).astype(np.float32)
         np.minimum.at(floor, left, alike)
         margin = alike - floor[left]
         leads.append((left[margin >= LEAST_LEAD], right[margin >= LEAST_LEAD]))

@@ -3,7 +3,11 @@
 A cell counts by the surprisal of resembling it by chance: minus the logarithm of the sum of its
 cosines with the column's cells, as a share of them. For a category that is the usual logarithm of
 its frequency. For boilerplate it stays low however long the text is, and even if each cell differs
-a little. Columns that say the same thing, such as a batch's id and its file, share one weight.
+a little.
+
+A column counts by its contrast: how far a cell's nearest other stands out from the next few. In a
+column of names the duplicate stands out, and in one of batches or random ids nothing does. Columns
+that say the same thing, such as a batch's id and its file, share one weight.
 """
 
 from collections.abc import Sequence
@@ -13,7 +17,7 @@ import numpy as np
 
 from a3cnp.roles import Floats, Ints
 from a3cnp_plugins.similarities.pairs import Singles
-from a3cnp_plugins.similarities.text.fields import Field
+from a3cnp_plugins.similarities.text.fields import RIVALS, Field
 
 NAME_LENGTH = 50
 """Values longer than this describe an item more than they name it, and count for less."""
@@ -21,15 +25,24 @@ LEAST_LENGTH_WEIGHT = 0.4
 """Even so, a long text that is all there is must outweigh a column of categories."""
 MEASUREMENT_WEIGHT = 0.6
 """Beside text, a price or a size is weak evidence: two sources seldom give the same."""
+CHANCE_CONTRAST = 0.1
+"""About what random texts show. All columns get it, so that where none stands out all count."""
+PROBES = 200
+"""The cells whose nearest others are looked up, which gives a contrast to about 0.02."""
+MOST_CONTRASTED = 50_000
+"""Past this many records the lookups grow costly, and a sample would lack the duplicates."""
 SAMPLE = 20_000
-"""The records on which columns are compared with each other, so that wide tables stay quick."""
+"""The records, evenly spread, on which columns are compared with each other, for speed."""
 
 
 def cell_weights(fields: Sequence[Field]) -> list[Singles]:
     """For each field, the weight of each of its values."""
+    contrasts = np.array([_contrast(field) for field in fields])
+    # Under a root, because a weight counts twice in a cosine.
+    shares = np.sqrt((contrasts + CHANCE_CONTRAST) / _echoes(fields))
     return [
-        _surprisals(field) * np.float32(_column_weight(field) / np.sqrt(echoes))
-        for field, echoes in zip(fields, _echoes(fields), strict=True)
+        _surprisals(field) * np.float32(_column_weight(field) * share)
+        for field, share in zip(fields, shares, strict=True)
     ]
 
 
@@ -45,6 +58,18 @@ def _column_weight(field: Field) -> float:
     # A cell lowers the cosine with every record that lacks it, so a sparse column must be light.
     filled = np.sqrt(field.counts.sum() / max(len(field.codes), 1))
     return float(brevity * filled * (1 if field.measurements is None else MEASUREMENT_WEIGHT))
+
+
+def _contrast(field: Field) -> float:
+    """By how much a cell's nearest other stands out from its next few, on average."""
+    codes = field.codes[field.codes > 0]
+    if not field.varied or len(codes) <= RIVALS or len(field.codes) > MOST_CONTRASTED:
+        return 0
+    cells = field.vectors.rows[codes]
+    alike = (cells @ cells[:: len(codes) // PROBES + 1].T).T.toarray(order="C")
+    # The nearest of all is the cell itself.
+    best = np.sort(np.partition(alike, -RIVALS - 1)[:, -RIVALS - 1 :])
+    return float(np.mean(best[:, -2] - best[:, 0]))
 
 
 def _echoes(fields: Sequence[Field]) -> Floats:
