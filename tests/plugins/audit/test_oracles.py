@@ -18,7 +18,7 @@ def test_two_people_settle_a_tie_by_batches(tmp_path):
     config = tmp_path / "audit.toml"
     config.write_text('items.file = "trees.csv"\noracle = { name = "batch", size = 30 }')
     command = ["audit", config, "--clusters", truth(tmp_path), "--recall", 1, "--out", project.out]
-    for number, judge in enumerate(["ann", "bo", *["ann"] * 5], start=1):
+    for number, judge in enumerate(["ann", "bo"] * 5, start=1):
         if (result := printed(*command))["status"] != "waiting":
             break
         first, *rest = filled(project.batch(), judge)
