@@ -9,14 +9,12 @@ from typing import Any
 import anyio.to_thread
 import attrs
 
-from a3cnp.api.arguments import Folder as Folder
-from a3cnp.api.arguments import as_candidates, as_items, as_path, as_truth
+from a3cnp.api.arguments import Folder, as_candidates, as_items, as_path, as_truth
 from a3cnp.api.function import Function, Judge
 from a3cnp.api.progress import ProgressLine
 from a3cnp.api.results import presented
 from a3cnp.config.settings import Config, load, parse
 from a3cnp.config.strategy import Chosen, choose
-from a3cnp.discovery.registry import Registry
 from a3cnp.errors import log
 from a3cnp.model.items import Items
 from a3cnp.model.result import Result
@@ -94,9 +92,9 @@ def run(config: str | os.PathLike[str] | Mapping[str, Any], *, out: Folder = Non
     """Run a configuration, a TOML file or a mapping of the same shape, as `a3cnp run` does."""
     progress = ProgressLine()
     if isinstance(config, Mapping):
-        checked = parse(config, registry=Registry([progress]))
+        checked = parse(config, registry=progress.registry())
     else:
-        checked = load(Path(config), registry=Registry([progress]))
+        checked = load(Path(config), registry=progress.registry())
     folder = output_folder(checked, as_path(out), checked.path)
     with opened(checked, folder, Given(show=progress.step)) as engine:
         drive(engine)
@@ -132,7 +130,7 @@ def _engine(
     if not function.independent and isinstance(strategy, Mapping):
         has_content = bool(items.columns) or vectors is not None
         strategy = {"preset": "active-learning" if has_content else "best-effort", **strategy}
-    config = parse({**table, "strategy": strategy}, registry=Registry([progress]))
+    config = parse({**table, "strategy": strategy}, registry=progress.registry())
     config = attrs.evolve(comparing_text(config, items), oracle=Chosen("function", function))
     if out is not None and any(" at 0x" in name for name in items.names):
         log.warning(

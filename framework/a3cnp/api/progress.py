@@ -6,6 +6,7 @@ import time
 from typing import Any
 
 from a3cnp.discovery.hooks import hookimpl
+from a3cnp.discovery.registry import Registry
 from a3cnp.errors import log
 from a3cnp.model.result import Progress
 
@@ -26,6 +27,10 @@ class ProgressLine:
         self._started = time.monotonic()
         self._due = _QUIET_SECONDS
         self._line: Any = None
+
+    def registry(self) -> Registry:
+        """The plugins, with this as an observer unless it is silent: each answer costs a call."""
+        return Registry([self] if self._on else [])
 
     @hookimpl
     def a3cnp_on_answer(self, progress: Progress, summary: str | None) -> None:
