@@ -28,10 +28,10 @@ _LINE_EVERY = 15.0
 class Display:
     def __init__(self, as_json: bool) -> None:
         self.folder: Path | None = None
-        self.budget: int | None = None
         self.audit: str | None = None
         """The command that would audit the result."""
         self._as_json = as_json
+        self._budget: int | None = None
         self._asking = self._failed = False
         self._on_terminal = sys.stderr.isatty()
         self._bar: _Bar | None = None
@@ -53,7 +53,7 @@ class Display:
     def drive(self, engine: Engine) -> None:
         """Say what the run is likely to cost, and run it to its end."""
         self._hide_bar()
-        self._asking, self.budget = True, engine.budget
+        self._asking, self._budget = True, engine.budget
         try:
             if likely := forecast(engine):
                 say([likely], err=True)
@@ -62,24 +62,21 @@ class Display:
             engine.close()
             raise
         except Exception:
-            self.silence()
+            # What a failed run has so far is no result to print.
+            self._failed = True
             raise
-
-    def silence(self) -> None:
-        """The run has failed, so what it has so far is no result to print."""
-        self._failed = True
 
     @hookimpl
     def a3cnp_on_answer(self, progress: Progress, summary: str | None) -> None:
         if self._is_due():
-            share = max(progress.share, progress.answers / self.budget if self.budget else 0)
-            self._update(share, caption(progress, self.budget), summary or "")
+            share = max(progress.share, progress.answers / self._budget if self._budget else 0)
+            self._update(share, caption(progress, self._budget), summary or "")
 
     @hookimpl
     def a3cnp_on_result(self, result: Result) -> None:
         self._hide_bar()
         if not self._failed:
-            show(result, self.folder, self._as_json, self.audit)
+            show(result, self.folder, self._as_json, self.audit, resumes=True)
         elif self.folder and result.answers:
             kept = f"{count(result.answers, 'answer')} {'is' if result.answers == 1 else 'are'}"
             say([f"{kept} kept in {self.folder}. The same command resumes."], err=True)

@@ -21,7 +21,9 @@ _CARRY_ON = {
 }
 
 
-def show(result: Result, out: Path | None, as_json: bool, audit: str | None = None) -> None:
+def show(
+    result: Result, out: Path | None, as_json: bool, audit: str | None, *, resumes: bool = False
+) -> None:
     """`audit` is the command that would audit the result, as `audit_command` gives it."""
     warnings = [printable(f"Warning: {warning}") for warning in result.warnings]
     waiting = result.status is Status.WAITING
@@ -35,10 +37,13 @@ def show(result: Result, out: Path | None, as_json: bool, audit: str | None = No
         say(summary_lines(result))
     if waiting:
         return
+    unproven = not (result.guarantee or result.audit) and len(result._placement.ids) > 1
+    if not as_json and (warnings or out or unproven):
+        click.echo()
     say(warnings, err=True)
     if not as_json:
-        say(_where(result, out))
-    if audit and not (result.guarantee or result.audit) and len(result._placement.ids) > 1:
+        say(_where(result, out, resumes))
+    if audit and unproven:
         first = "" if out else ", add --out DIR, and then"
         click.echo(printable(f"To prove how good the clusters are{first}: {audit}"), err=as_json)
 
@@ -62,7 +67,7 @@ def say(lines: Iterable[str], err: bool = False) -> None:
         click.echo(line, err=err)
 
 
-def _where(result: Result, out: Path | None) -> list[str]:
+def _where(result: Result, out: Path | None, resumes: bool) -> list[str]:
     if out is None:
         return []
     report = out / "report.html"
@@ -70,6 +75,6 @@ def _where(result: Result, out: Path | None) -> list[str]:
         lines = [f"The bounds and the errors are in {report}."]
     else:
         lines = [f"The clusters are in {out / 'clusters.csv'}. To look them over, open {report}."]
-    if result.status in _CARRY_ON:
+    if resumes and result.status in _CARRY_ON:
         lines.append(_CARRY_ON[result.status])
     return [printable(line) for line in lines]
