@@ -65,6 +65,8 @@ class Problem:
     """Consistent facts: two items and whether they are the same. New ones restart the plugins."""
     clustering: Partition | None = None
     """The clustering under audit."""
+    inherited: int = 0
+    """How many questions other oracles were asked before this one took over the folder."""
 
     @property
     def item_count(self) -> int:

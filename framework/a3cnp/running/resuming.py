@@ -196,11 +196,15 @@ def next_stage(journal: Journal, setup: Setup, candidates: int | None, **about: 
 
 def under(stage: Stage, journal: Journal, setup: Setup) -> Setup:
     """`setup`, with what the journal's past means for a rule that is run as in `stage`."""
-    assert journal.origin is not None
+    name = stage.oracle["name"]
+    others = [
+        end for it, end in _with_ends(journal) if it.oracle["name"] != name and end > it.opened_at
+    ]
     setup = attrs.evolve(
         setup,
         dropped_judges=setup.dropped_judges | journal.dropped_judges,
         cut_off=journal.marked(CUT_OFF),
+        inherited=max(others, default=0),
         corrected=journal.corrected_from(stage.counts_from),
     )
     if not stage.proven:

@@ -31,6 +31,7 @@ class Setup:
     pins: tuple[Pin, ...] = ()
     clustering: Partition | None = None
     """The clustering under audit."""
+    inherited: int = 0
     stock: int | Mapping[Pair, int] | None = None
     """How many questions the oracle can take on each pair, if that is limited."""
     truth: Mapping[Any, Hashable] | None = None
@@ -84,6 +85,7 @@ class Setup:
             sources=self.sources,
             pins=self.pins,
             clustering=self.clustering,
+            inherited=self.inherited,
         )
 
     @cached_property
