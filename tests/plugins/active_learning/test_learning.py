@@ -2,13 +2,17 @@
 
 import random
 from collections import Counter
+from pathlib import Path
 
 import attrs
 import numpy as np
 import pytest
 
 import a3cnp
+from a3cnp.config.strategy import resolve
+from a3cnp.discovery.registry import Registry
 from a3cnp.model.items import Candidates
+from a3cnp.model.partition import Partition
 from a3cnp.session.state import State
 from tests.people import COLUMNS, people
 from tests.plugins.active_learning.sessions import (
@@ -71,9 +75,7 @@ def test_a_pin_against_the_answers_holds_and_moves_no_other_row(crowd, finished)
     assert all((after.labels[left] == after.labels[right]) == same for left, right, same in pins)
     others = np.setdiff1d(np.arange(len(before.labels)), list(asked.values()))
     involved = np.isin(before.labels[others], before.labels[list(asked.values())])
-    assert type(after)(after.labels[others[~involved]]) == type(after)(
-        before.labels[others[~involved]]
-    )
+    assert Partition(after.labels[others[~involved]]) == Partition(before.labels[others[~involved]])
 
 
 def test_pins_teach_as_answers_do():
@@ -197,3 +199,32 @@ def test_no_candidates_leave_every_item_alone():
         setup(["name"], [["a"], ["b"], ["c"]], candidates=Candidates(none, none)), range(3)
     )
     assert outcome(state).result.clusters == [[0], [1], [2]]
+
+
+@pytest.mark.parametrize("judges", [["ann"], ["ann", "bob"]])
+def test_named_judges_are_not_left_waiting_at_the_end_of_a_small_table(judges):
+    rows, truth = people(14)
+    state = State(setup(COLUMNS, rows, stock=None))
+    for turn in range(100):
+        play(state, truth, state.answers + 1, judge=judges[turn % len(judges)])
+    assert state.done
+    assert outcome(state).result.status == "confident"
+
+
+def test_a_given_error_rate_keeps_the_slips_of_a_judge_who_is_asked_once_out(crowd):
+    beliefs = {"name": "matcher", "error_rate": 0.15}
+    strategy = resolve({"preset": "active-learning", "beliefs": beliefs}, Registry(), Path())
+    state = play(attrs.evolve(crowd[0], strategy=strategy), crowd[1], error=0.1)
+    assert state.answers < 150
+    assert f1(state, crowd[1]) > 0.95
+
+
+def test_added_rows_cost_fewer_answers_than_the_first_and_move_no_old_row(crowd):
+    start, truth = crowd
+    first = play(setup(COLUMNS, start.items.rows[:500]), truth)
+    grown = State(start)
+    grown.restore(first.transcript.rows())
+    labels = outcome(play(grown, truth)).partition.labels
+    assert grown.answers < 2 * first.answers
+    assert Partition(labels[:500]) == outcome(first).partition
+    assert f1(grown, truth) > 0.98

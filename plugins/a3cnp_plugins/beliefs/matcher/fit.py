@@ -90,6 +90,10 @@ class Fit:
     def q(self) -> float:
         return self.judges.q
 
+    @property
+    def error_rate(self) -> float:
+        return (1 - self.p + self.q) / 2
+
     @cached_property
     def partition(self) -> Partition:
         return Partition(self.clustering.places.labels)
@@ -115,12 +119,9 @@ class Fit:
         odds[untied] += np.exp(-_NO_EDGE)
         # Where the two partitions agree on a whole cluster, the doubts about groups apply too.
         both = meet(labels, self.partition.labels)
-        shared = np.bincount(both)[both]
-        kept = (shared == partition.sizes[labels]) & (
-            shared == self.partition.sizes[self.partition.labels]
-        )
+        shared, theirs, ours = (np.bincount(it)[it] for it in (both, labels, self.partition.labels))
         alone = np.where(labels == labels[units.of_item], 1 / (1 + odds[units.of_item]), 0)
-        return np.where(kept, 1 - self.survey.misplaced, alone)
+        return np.where((shared == theirs) & (shared == ours), 1 - self.survey.misplaced, alone)
 
     def prior(self, left: Ints, right: Ints) -> Floats:
         """Each pair's log-odds before its own answers."""
@@ -133,18 +134,13 @@ class Fit:
         """The features' weights, summed by column. All features have about the same spread."""
         names = [name.rpartition(": ")[0] or name for name in self.graph.names]
         names[1 : len(CONTEXT)] = [_CONTEXT] * (len(CONTEXT) - 1)
-        varies = np.append(self.pair_model.varies, True)
-        totals: defaultdict[str, float] = defaultdict(float)
-        for name, weight in zip(
-            [*names, _CONTEXT], self.copies.prediction.weights * varies, strict=True
-        ):
-            totals[name] += float(weight)
-        whole = sum(totals.values())
-        if self.graph.index is None or not whole:
+        relied = self.copies.prediction.weights * np.append(self.pair_model.varies, True)
+        if self.graph.index is None or not relied.any():
             return None
-        return {
-            name: it / whole for name, it in sorted(totals.items(), key=lambda it: -it[1]) if it
-        }
+        shares: defaultdict[str, float] = defaultdict(float)
+        for name, share in zip([*names, _CONTEXT], relied / relied.sum(), strict=True):
+            shares[name] += float(share)
+        return {name: it for name, it in sorted(shares.items(), key=lambda it: -it[1]) if it}
 
 
 def _agreeing(

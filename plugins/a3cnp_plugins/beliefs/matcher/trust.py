@@ -10,8 +10,8 @@ import numpy as np
 
 from a3cnp.roles import Evidence, Floats, Log
 from a3cnp_plugins.beliefs.judges import Judges
-from a3cnp_plugins.beliefs.matcher.answers import MOST_SAY
-from a3cnp_plugins.beliefs.pairs import Pairs
+from a3cnp_plugins.beliefs.matcher.answers import MOST_SAY, Answers
+from a3cnp_plugins.beliefs.pairs import Flags, Pairs
 
 CAREFUL = Judges(first_error=0.02)
 """Judges are trusted until they are seen to err, since a short run has few answers to spare."""
@@ -21,6 +21,9 @@ _LEAST_ERROR, _MOST_ERROR, _CHECKS = 0.03, 0.05, 10
 """Only repeats can show that judges are far better or worse than usual. Until then their error
 rate stays between these bounds, which widen with every so many repeats. The lower one holds only
 where repeats can be had, and is what makes the first surprises worth a second look."""
+TO_OVERTURN = 3
+"""It takes a second answer to doubt a first and a third to overturn it, and each may be a slip. So
+a doubt about an answer is worth a question only above so many times the judges' error rate."""
 _CONFIRMED = MOST_SAY + 1
 """The least that a confirmed answer weighs."""
 _MOST_LOPSIDED = 2.0
@@ -56,6 +59,17 @@ def fit_judges(
     missed, each_missed = bounded(1 - judges.p, 1 - judges.judge_p)
     q, judge_q = bounded(judges.q, judges.judge_q)
     return attrs.evolve(judges, p=1 - missed, q=q, judge_p=1 - each_missed, judge_q=judge_q)
+
+
+def repeatable(answers: Answers, most: int | None) -> Flags:
+    """Whether each asked pair may be asked again, if no pair can get more answers than `most`."""
+    pairs = answers.pairs
+    judges = np.unique(pairs.tallies.judge)
+    # A lone person gets a second look at a surprise, and no other repeat.
+    if most is None and len(judges) == 1 and judges[0] > 0:
+        return answers.surprises & (pairs.answers == 1)
+    again: Flags = (pairs.pinned == 0) & (pairs.answers < (most or np.inf))
+    return again
 
 
 def weights(judges: Judges, pairs: Pairs) -> Floats:

@@ -1,7 +1,7 @@
 """The questions that one fit suggests, best first, less those that other questions make idle.
 
-A doubt's worth is its chance, times a root of the pairs at stake, times the deviation of
-the model's opinion on it. The first two make the clustering better, and the third the model.
+A doubt's worth is its chance, times a root of the pairs at stake, times the deviation of the
+model's opinion on it. The first two make the clustering better, and the third the model.
 
 A fit serves many questions, and their answers bear on each other. So each question claims what it
 is about: the two cores, and any small cluster or loose item. No other question may claim those
@@ -15,8 +15,9 @@ from itertools import compress
 
 import numpy as np
 
-from a3cnp.roles import Allowed, Pair
+from a3cnp.roles import Allowed, Pair, Problem
 from a3cnp_plugins.beliefs.matcher.fit import Fit
+from a3cnp_plugins.beliefs.matcher.trust import TO_OVERTURN, repeatable
 
 _STAKE = 0.6
 """Pairs at stake count to this power. At 1, a few large clusters would get all the questions."""
@@ -27,7 +28,8 @@ _JITTER = 0.2
 _SMALL_CLUSTER = 3
 """One answer may change all the doubts about a cluster of this size."""
 _LARGE_STAKE = 10
-"""Where the best few doubts have such stakes, their questions seldom teach the pair model."""
+"""A doubt with more pairs at stake is about groups. It is worth a repeat even if the answer was no
+surprise, and its question seldom teaches the pair model."""
 _LESSONS = 50
 """More lessons than one fit can use."""
 _SETTLED = 1e-3
@@ -35,15 +37,20 @@ _SETTLED = 1e-3
 
 
 class Agenda:
-    def __init__(self, fit: Fit, rng: np.random.Generator) -> None:
+    def __init__(self, fit: Fit, problem: Problem, rng: np.random.Generator) -> None:
         self._doubts = doubts = fit.survey.doubts
         self._answers = answers = fit.answers
         self._labels, self._sizes = fit.partition.labels, fit.partition.sizes
         self._cores, self._touched = fit.clustering.units.cores, answers.touched
-        self._answer_doubt, pairs, surprises = answers.doubt, answers.pairs, answers.surprises
+        pairs, surprises = answers.pairs, answers.surprises
         known = list(zip(pairs.left.tolist(), pairs.right.tolist(), strict=True))
         self._known, self.surprises = set(known), set(compress(known, surprises))
         """The pairs whose answers the fit finds hard to believe."""
+
+        shaky = repeatable(answers, problem.judges) & (answers.doubt > _SETTLED)
+        weighty = (doubts.chance > TO_OVERTURN * fit.error_rate) | (doubts.stake > _LARGE_STAKE)
+        self._repeats = np.append(shaky, False)[doubts.asked] & weighty
+        """For each doubt, whether to ask again the pair that it rests on."""
 
         teaches = (1 + doubts.variance) ** _CURIOSITY
         worth = np.minimum(doubts.chance, 0.5) * doubts.stake**_STAKE * teaches
@@ -92,6 +99,7 @@ class Agenda:
         for pair in self._lessons:
             claimed = any(self._claims[it] for it in self._subjects(pair)[1:])
             if pair not in self._held and not claimed and not self._follows(pair) and allowed(pair):
+                self._lessons.remove(pair)
                 return pair
         return None
 
@@ -123,7 +131,7 @@ class Agenda:
     def _pairs(self, doubt: int) -> Iterator[Pair]:
         """The pairs that would settle a doubt. If it rests on a shaky answer, a repeat is best."""
         asked, pairs = int(self._doubts.asked[doubt]), self._answers.pairs
-        if asked >= 0 and self._answer_doubt[asked] > _SETTLED:
+        if self._repeats[doubt]:
             yield int(pairs.left[asked]), int(pairs.right[asked])
         for left, right in self._doubts.pairs[doubt].tolist():
             if left != right and (left, right) not in self._known:

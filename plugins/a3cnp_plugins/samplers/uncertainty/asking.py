@@ -66,7 +66,7 @@ class Asking:
         if self._agenda is None:
             seen, log = self._refits.answers, self._view.evidence.log
             rng = self._view.problem.rng(f"uncertainty {seen}")
-            self._agenda = Agenda(self._refits.fit, rng)
+            self._agenda = Agenda(self._refits.fit, self._view.problem, rng)
             newer = (column[seen:].tolist() for column in (log.left, log.right, log.same))
             for left, right, same in zip(*newer, strict=True):
                 self._agenda.settle((left, right), same)
@@ -87,12 +87,11 @@ class Asking:
         view = self._view
         if self._matches >= _ENOUGH_MATCHES or view.asked < _FIRST_PROBE or view.asked % 2:
             return None
-        fresh = (
-            it
-            for it in self._probes
-            if it not in self._in_flight and not view.evidence.tally(it)[0]
-        )
-        return next(filter(allowed, fresh), None)
+        for pair in self._probes:
+            if pair not in self._in_flight and not view.evidence.tally(pair)[0] and allowed(pair):
+                self._probes.remove(pair)
+                return pair
+        return None
 
     @cached_property
     def _probes(self) -> list[Pair]:

@@ -17,17 +17,19 @@ from a3cnp.roles import Answer, Floats, Ints, Problem, RuleView, Verdict
 from a3cnp_plugins.beliefs.matcher import ReadsMatcher
 from a3cnp_plugins.beliefs.matcher.fit import Fit
 from a3cnp_plugins.beliefs.matcher.refits import Refits
+from a3cnp_plugins.beliefs.matcher.trust import TO_OVERTURN, repeatable
 from a3cnp_plugins.beliefs.pairs import Flags, meet, pairs_inside
 
 _HORIZON = 1_000
 """The rule looks as many answers ahead as there are already, and at least so many."""
 _LOOK_BACK = 2 / 3
+"""The drift is since the look at this share of the answers: a few fits back."""
 _LEAST_ANSWERS, _LEAST_FOR_EACH_ITEM = 100, 1 / 3
 """A model of some thirty features has not been tested by fewer answers, unless items are few."""
 _LEAST_PAIRS = 1 / 20
 """Shares are of at least so many pairs for each item, so that a table without duplicates ends."""
-_TO_OVERTURN = 3
-"""It takes a second answer to doubt a first and a third to overturn it, and each may be a slip."""
+_FEW_LEFT = 10
+"""With so few doubts left the questions may run out at any answer, so the rule looks at each."""
 _FARTHEST = 3
 """The forecast is at most so many times the answers so far, since learning clears most doubts."""
 _UNSETTLED = 0.05
@@ -41,7 +43,8 @@ class _Look(NamedTuple):
     fit: Fit
     answers: int
     gain: float
-    drift: float
+    doubts: int
+    """How many doubts the rule would wait for."""
     remaining: int
     """A forecast of the answers still needed, which is 0 to stop."""
 
@@ -55,7 +58,11 @@ class Watch:
         self._look: _Look | None = None
 
     def observe(self, answer: Answer) -> bool:
-        return self._refits.advance()
+        renewed, look = self._refits.advance(), self._look
+        # An answer clears up a doubt or two.
+        if look and look.doubts - 2 * (self._view.evidence.answers - look.answers) <= _FEW_LEFT:
+            renewed |= self._refits.catch_up()
+        return renewed
 
     def verdict(self, final: bool) -> Verdict:
         view, answers = self._view, self._refits.answers
@@ -82,7 +89,7 @@ class Watch:
             kept = pairs_inside(meet(labels, earlier[-1]))
             changed = (joined + pairs_inside(earlier[-1])) / 2 - kept
             # Slips change a pair or so each, and would go on doing so however long the run.
-            drift = (changed - _error(fit) * (1 - _LOOK_BACK) * answers) / scale
+            drift = (changed - fit.error_rate * (1 - _LOOK_BACK) * answers) / scale
 
         least = min(_LEAST_ANSWERS, int(_LEAST_FOR_EACH_ITEM * len(labels)))
         remaining = max(
@@ -92,7 +99,7 @@ class Watch:
         )
         if answers and not open_.any():
             remaining = 0
-        return _Look(fit, answers, float(best.sum()), drift, int(remaining))
+        return _Look(fit, answers, float(best.sum()), int(open_.sum()), int(remaining))
 
     def _worded(self, look: _Look, final: bool) -> Verdict:
         fit, stop, answers = look.fit, not look.remaining, self._view.evidence.answers
@@ -117,27 +124,15 @@ class Watch:
         )
 
 
-def _error(fit: Fit) -> float:
-    return (1 - fit.p + fit.q) / 2
-
-
 def _gains(fit: Fit, problem: Problem) -> tuple[Floats, Flags]:
     """For each doubt, the pairs that a question would put right, and whether to wait for one."""
-    doubts, answers, pairs = fit.survey.doubts, fit.answers, fit.answers.pairs
-    judges = np.unique(pairs.tallies.judge)
-    if problem.judges is not None:
-        repeatable = pairs.answers < problem.judges
-    elif len(judges) == 1 and judges[0] > 0:
-        # A lone person gets a second look at a surprise, and no other repeat.
-        repeatable = answers.surprises & (pairs.answers == 1)
-    else:
-        repeatable = np.ones(len(pairs), dtype=np.bool_)
+    doubts, pairs = fit.survey.doubts, fit.answers.pairs
     left, right = doubts.pairs[:, :, 0], doubts.pairs[:, :, 1]
     asked = np.isin(left * pairs.item_count + right, pairs.left * pairs.item_count + pairs.right)
     possible = ((left != right) & ~asked).any(axis=1)
-    possible |= np.append(repeatable & (pairs.pinned == 0), False)[doubts.asked]
+    possible |= np.append(repeatable(fit.answers, problem.judges), False)[doubts.asked]
 
-    error = max(_error(fit), problem.delta / 2)
+    error = max(fit.error_rate, problem.delta / 2)
     answered = doubts.asked >= 0
-    margin = possible * np.maximum(doubts.chance - np.where(answered, _TO_OVERTURN, 1) * error, 0)
+    margin = possible * np.maximum(doubts.chance - np.where(answered, TO_OVERTURN, 1) * error, 0)
     return doubts.stake * margin, (margin > 0) | (possible & ~answered)
