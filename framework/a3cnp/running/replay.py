@@ -31,6 +31,8 @@ from a3cnp.session.certificate import LATE_PREMISES, TABLE_ORDER, late_caveats
 from a3cnp.session.setup import Setup
 from a3cnp.session.state import State
 
+_ENDED = "The log ended before the stopping rule was satisfied."
+
 
 class _Source(NamedTuple):
     config: Config
@@ -91,7 +93,12 @@ def republish(journal: Journal) -> None:
 def _outcome(found: _Source) -> tuple[Outcome, State]:
     state = State(found.setup)
     state.restore(found.rows)
-    snapshot = state.snapshot("The log ended before the stopping rule was satisfied.")
+    snapshot = state.snapshot(_ENDED)
+    if TABLE_ORDER in found.setup.caveats and "strategy" not in found.config.written:
+        # The user asked for clusters and for no proof, so the lack of one is no trouble.
+        warnings = [it for it in snapshot.warnings if it != _ENDED]
+        verdict = attrs.evolve(snapshot.verdict, warnings=(), summary=None)
+        snapshot = attrs.evolve(snapshot, warnings=warnings, verdict=verdict)
     outcome = snapshot.outcome(None if found.as_it_ran else snapshot.estimate())
     if found.journal and (cost := found.journal.cost) is not None:
         outcome = revised(outcome, result=attrs.evolve(outcome.result, cost=round(cost, 10)))
