@@ -26,6 +26,8 @@ JUDGES = [
     "llama3.1-8b-ft+complex-force",
 ]
 BUDGETS = [50, 200, 500, 1000]
+ERROR_RATE = 0.1
+"""What one more run tells the learner to expect of the judge."""
 
 
 def f1(truth, labels):
@@ -40,13 +42,16 @@ def every_candidate(rows, truth):
     return f1([*truth.values()], connected_components(graph)[1])
 
 
-def learned(log, rows, truth, budget):
+def learned(log, rows, truth, budget, **beliefs):
     with tempfile.TemporaryDirectory() as folder:
         file = write_table(Path(folder) / "log.csv", [[*rows[0]], *(row.values() for row in rows)])
         result = a3cnp.run(
             {
                 "items": {"file": log / "records.csv"},
-                "strategy": "active-learning",
+                "strategy": {
+                    "preset": "active-learning",
+                    "beliefs": {"name": "matcher", **beliefs},
+                },
                 "oracle": {"name": "recorded", "file": file},
                 "budget": budget,
             }
@@ -66,6 +71,8 @@ def main():
                 if not cells or "(" not in cells[-1]:
                     score, used = learned(log, rows, truth, budget)
                 cells.append(f"{score:.3f}" + (f" ({used})" if used < budget else ""))
+            score, used = learned(log, rows, truth, max(BUDGETS), error_rate=ERROR_RATE)
+            cells.append(f"{score:.3f} ({used:,})")
             cells.append(f"{every_candidate(rows, truth):.3f} ({len(rows):,})")
             print("|", " | ".join([name, judge, *cells]), "|", flush=True)
 
