@@ -1,8 +1,18 @@
 """Random numbers for oracles that must give the same answers after a restart."""
 
+import hashlib
+import json
+
 import numpy as np
 
 _BLOCK = 4096
+"""How many numbers one generator makes. Another size would change every seed's answers."""
+
+
+def draw(seed: int, *subject: str | int) -> float:
+    """A uniform number that belongs to a subject, such as a pair, and needs no memory."""
+    digest = hashlib.blake2b(json.dumps([seed, *subject]).encode(), digest_size=6).digest()
+    return int.from_bytes(digest) / 2**48
 
 
 class Draws:
