@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from a3cnp.theory import Bounds
 
 _MOST_ITEMS_SHOWN = 12
+"""The table of pairs for so many items fills 80 columns."""
 
 
 @click.command(context_settings={"show_default": True})

@@ -1,8 +1,8 @@
 """A whole sweep, from its grid to its files."""
 
 import shlex
-from collections.abc import Callable, Generator, Iterable
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterable, Mapping
+from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import TypeAlias
 
@@ -10,60 +10,81 @@ from a3cnp import tables
 from a3cnp.errors import log
 from a3cnp.running.folder import replacing
 from a3cnp.sweeps import store
-from a3cnp.sweeps.grid import Grid
+from a3cnp.sweeps.grid import Cell, Grid
 from a3cnp.sweeps.summary import Summary, as_table, summarise
 from a3cnp.sweeps.survey import survey
-from a3cnp.sweeps.work import Row, Run
+from a3cnp.sweeps.work import Point, Row, Run
 
 Workers: TypeAlias = Callable[[Iterable[Run]], Generator[Row, None, None]]
+Progress: TypeAlias = Callable[[int, int], None]
+"""Hears how many rows are done, and of how many."""
 
 _MOST_FAILURES_SHOWN = 10
+"""More would scroll the first ones off the screen."""
 
 
 def conduct(
-    grid: Grid, out: Path, workers: Workers, progress: Callable[[int, int], None]
-) -> list[Summary]:
-    """Do the runs that `out` lacks. `progress` hears how many are done, and of how many."""
+    grid: Grid, out: Path | None, workers: Workers, progress: Progress
+) -> tuple[list[Row], list[Summary]]:
+    """Do the runs that `out` lacks. Returns the grid's rows in order, and each cell's summary."""
     surveys = survey(grid)
-    identities = {cell: found.identity for cell, found in surveys.items()}
-    with store.claim(out, grid, identities) as kept:
-        _fill(kept, grid, workers, progress)
-        summaries = [
-            summarise(cell, [kept.rows[cell.labels, seed] for seed in grid.seeds], it.lower_bound)
-            for cell, it in surveys.items()
-        ]
-        with replacing(out / store.SUMMARY) as file:
-            tables.write_csv(file, as_table(summaries))
-        _plot(summaries, out / store.PLOT)
-    return summaries
+    with store.claim(out, grid, surveys) if out else nullcontext() as kept:
+        rows = dict(kept.rows) if kept else {}
+        with closing(_missing_rows(grid, rows, workers, progress)) as missing:
+            for row in missing:
+                rows[row.labels, row.seed] = row
+                if kept:
+                    kept.add(row)
+        by_cell = {cell: [rows[cell.labels, seed] for seed in grid.seeds] for cell in grid.cells}
+        summaries = [summarise(cell, by_cell[cell], it.lower_bound) for cell, it in surveys.items()]
+        if out:
+            with replacing(out / store.SUMMARY) as file:
+                tables.write_csv(file, as_table(summaries))
+            _plot(summaries, out / store.PLOT)
+    return [row for each in by_cell.values() for row in each], summaries
 
 
-def _fill(
-    kept: store.Store, grid: Grid, workers: Workers, progress: Callable[[int, int], None]
-) -> None:
+def _missing_rows(
+    grid: Grid, kept: Mapping[tuple[store.Labels, int], Row], workers: Workers, progress: Progress
+) -> Generator[Row, None, None]:
+    def is_missing(cell: Cell, seed: int) -> bool:
+        row = kept.get((cell.labels, seed))
+        return row is None or (row.warm_start and not grid.warm_start)
+
     # Seed by seed, so that a sweep that is stopped early has seen every cell.
+    curves = grid.curves()
     missing = [
-        (cell, seed)
+        (lacking, seed)
         for seed in grid.seeds
-        for cell in grid.cells
-        if (cell.labels, seed) not in kept.rows
+        for cells in curves
+        if (lacking := [cell for cell in cells if is_missing(cell, seed)])
     ]
     total = len(grid.seeds) * len(grid.cells)
-    if done := total - len(missing):
+    if done := total - sum(len(cells) for cells, _ in missing):
         log.info("%s of %s runs are done already.", f"{done:,}", f"{total:,}")
     if not missing:
         return
-    path = grid.path.absolute()
-    runs = (Run(cell.labels, grid.table(cell) | {"seed": seed}, path) for cell, seed in missing)
     failures: set[str] = set()
     progress(done, total)
-    with closing(workers(runs)) as rows:
+    with closing(workers(_run(grid, cells, seed) for cells, seed in missing)) as rows:
         for count, row in enumerate(rows, start=done + 1):
-            kept.add(row)
+            yield row
             progress(count, total)
             if row.failure and row.failure not in failures and len(failures) < _MOST_FAILURES_SHOWN:
                 failures.add(row.failure)
                 log.warning("The run with %s failed. %s", _settings(grid, row), row.failure)
+
+
+def _run(grid: Grid, cells: list[Cell], seed: int) -> Run:
+    """One run for cells that differ only in their budget."""
+    *shorter, longest = sorted(cells, key=lambda cell: cell.values.get("budget", 0))
+    return Run(
+        labels=longest.labels,
+        table=grid.table(longest) | {"seed": seed},
+        path=grid.path and grid.path.absolute(),
+        points=tuple(Point(cell.labels, cell.values["budget"]) for cell in shorter),
+        warm_start=grid.warm_start,
+    )
 
 
 def _settings(grid: Grid, row: Row) -> str:

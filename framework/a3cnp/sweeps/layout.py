@@ -9,7 +9,9 @@ from a3cnp.sweeps.summary import Summary
 
 LOG_DELTA = "ln(1/δ)"
 _MOST_LINES = 10
+"""As many as there are colours that can be told apart."""
 _MOST_PANELS = 6
+"""More would not fit on a page."""
 
 Line: TypeAlias = list[tuple[float, Summary]]
 
@@ -20,14 +22,21 @@ class Layout(NamedTuple):
     panels: dict[str, dict[str, Line]]
     """Each panel's lines, by their captions."""
 
+    @property
+    def is_learning_curve(self) -> bool:
+        lines = (line for panel in self.panels.values() for line in panel.values())
+        return self.axis == "budget" and any(it.ari for line in lines for _, it in line)
+
 
 def lay_out(summaries: Sequence[Summary]) -> Layout:
     """Strategies are compared within a panel, and each instance has a panel to itself."""
-    captions = {key: _captions(key, summaries) for key in summaries[0].cell.values}
+    captions = {key: captions_of(key, summaries) for key in summaries[0].cell.values}
     varied = [key for key in captions if len(captions[key]) > 1]
     numeric = [key for key in varied if all(_is_number(it.cell.values[key]) for it in summaries)]
-    # Best is delta, as in the paper; next the key with the most values.
-    axis = max(numeric, key=lambda key: (key == "delta", len(captions[key])), default=None)
+    axis = max(numeric, key=lambda key: (len(captions[key]), key == "budget"), default=None)
+    # The key with the most values goes along the axis, but only a learning curve displaces delta.
+    if "delta" in numeric and axis != "budget":
+        axis = "delta"
 
     def caption(summary: Summary, keys: Sequence[str]) -> str:
         return ", ".join(captions[key][label(summary.cell.values[key])] for key in keys)
@@ -54,7 +63,7 @@ def lay_out(summaries: Sequence[Summary]) -> Layout:
     return Layout(LOG_DELTA if axis == "delta" else axis, panels)
 
 
-def _captions(key: str, summaries: Sequence[Summary]) -> dict[str, str]:
+def captions_of(key: str, summaries: Sequence[Summary]) -> dict[str, str]:
     """A short caption for each of a key's values, by label. Tables show only where they differ."""
     values = {label(it.cell.values[key]): it.cell.values[key] for it in summaries}
     leaves = {
@@ -65,6 +74,8 @@ def _captions(key: str, summaries: Sequence[Summary]) -> dict[str, str]:
 
     def caption(own: dict[str, Any]) -> str:
         differing = [name for name in own if any(it.get(name) != own[name] for it in tables)]
+        # A data set goes by its items, since its truth only follows from them.
+        differing = [name for name in differing if name != "truth"] or differing
         return ", ".join(_phrase(name, own[name]) for name in differing or own)
 
     captions = {text: caption(own) for text, own in leaves.items()}
@@ -73,9 +84,11 @@ def _captions(key: str, summaries: Sequence[Summary]) -> dict[str, str]:
 
 
 def _phrase(key: str, value: Any) -> str:
-    """A plugin's name speaks for itself; other values need the end of their key."""
+    """A plugin's or a file's name speaks for itself; other values need the end of their key."""
     noun = key.rpartition(".")[2]
     roles = ("strategy", "preset", "name", "projection", "sampler", "stopping", "threshold")
+    if isinstance(value, str) and noun in ("file", "folder"):
+        return value
     if isinstance(value, list) and len(value) > 3 and len(set(map(label, value))) == 1:
         return f"{noun} = {len(value)} × {label(value[0])}"
     return label(value) if isinstance(value, str) and noun in roles else f"{noun} = {label(value)}"

@@ -1,4 +1,8 @@
-"""A sweep's plot.png: the answers and, where runs were wrong, the error rate and the F1."""
+"""A sweep's plot.png.
+
+Over budgets it has learning curves: the scores against the answers spent. Otherwise it has the
+answers and, where runs were wrong, the error rate and the F1.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -29,8 +33,11 @@ _LOOK: dict[Any, Any] = {
     "lines.markersize": 4.5,
 }
 _LOGARITHMIC_FROM = 15
+"""With the largest figure so many times the least, a linear axis would squash the small ones."""
 _MOST_ROW_CAPTIONS = 120
+"""These make a picture some 30 inches high. With more rows, only some get a caption."""
 _LONGEST_CAPTION = 70
+"""A longer one would be wider than its plot."""
 
 
 class _Measure(NamedTuple):
@@ -41,6 +48,7 @@ class _Measure(NamedTuple):
 _ANSWERS = _Measure("Mean answers", lambda it: it.answers)
 _ERRORS = _Measure("Share of runs wrong", lambda it: it.error_rate)
 _F1 = _Measure("Mean pairwise F1", lambda it: it.f1)
+_ARI = _Measure("Mean adjusted Rand index", lambda it: it.ari)
 
 
 def draw(summaries: Sequence[Summary]) -> Figure:
@@ -50,11 +58,14 @@ def draw(summaries: Sequence[Summary]) -> Figure:
     measures = [_ANSWERS, _ERRORS, _F1][: 1 + (worst > 0) + (worst >= 0.5)]
     with matplotlib.rc_context(_LOOK):
         figure = Figure(dpi=200, layout="constrained")
-        keys = (_curves if layout.axis else _rows)(figure, layout, measures)
-        if any(it.cut_short for it in summaries):
+        if layout.is_learning_curve:
+            keys, marks = _learning_curves(figure, layout), "Bands"
+        else:
+            keys, marks = (_curves if layout.axis else _rows)(figure, layout, measures), "Bars"
+        if any(it.cut_short for it in summaries) and not layout.is_learning_curve:
             hollow = Line2D([], [], color="grey", marker="o", linestyle="", markerfacecolor="white")
             keys["some runs were cut short"] = hollow
-        note = f"Runs at each point: {summaries[0].runs:,}. Bars are 95% confidence intervals."
+        note = f"Runs at each point: {summaries[0].runs:,}. {marks} are 95% confidence intervals."
         longest = max(map(len, keys), default=1)
         figure.legend(
             keys.values(),
@@ -67,6 +78,36 @@ def draw(summaries: Sequence[Summary]) -> Figure:
         # Ticks are made at the first drawing, and must be made while the look is in force.
         figure.draw_without_rendering()
     return figure
+
+
+def _learning_curves(figure: Figure, layout: Layout) -> dict[str, Line2D]:
+    """A row of two plots for each panel. Returns the legend's entries."""
+    figure.set_size_inches(8.4, 1.1 + 2.7 * len(layout.panels))
+    rows = figure.subplots(len(layout.panels), 2, squeeze=False)
+    keys = {}
+    for (title, lines), row in zip(layout.panels.items(), rows, strict=True):
+        for axes, measure in zip(row, (_F1, _ARI), strict=True):
+            for (caption, line), (colour, marker) in zip(lines.items(), _STYLES, strict=False):
+                _band(axes, line, measure, colour, marker)
+                if caption:
+                    keys[caption] = Line2D([], [], color=colour, marker=marker)
+            _ticks(axes, "x", None)
+            axes.set(title=_short(title), xlabel="Mean answers spent", ylabel=measure.title)
+            axes.set(xlim=(0, None), ylim=(-0.04, 1.04))
+    return keys
+
+
+def _band(axes: Axes, line: Line, measure: _Measure, colour: str, marker: str) -> None:
+    """A score with its interval. The line ends where its runs stopped by themselves."""
+    found = [
+        (summary.answers.value, it.value, it.value - it.reach[0], it.value + it.reach[1])
+        for _, summary in line
+        if summary.answers and (it := measure.of(summary))
+    ]
+    if found:
+        answers, values, lows, highs = zip(*found, strict=True)
+        axes.plot(answers, values, color=colour, marker=marker, markersize=3)
+        axes.fill_between(answers, lows, highs, color=colour, alpha=0.15, linewidth=0)
 
 
 def _curves(figure: Figure, layout: Layout, measures: Sequence[_Measure]) -> dict[str, Line2D]:

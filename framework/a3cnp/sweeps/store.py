@@ -17,12 +17,15 @@ from a3cnp.journal.files import locked
 from a3cnp.model.result import Status
 from a3cnp.running.folder import replacing
 from a3cnp.sweeps.grid import Cell, Grid
+from a3cnp.sweeps.survey import Survey
 from a3cnp.sweeps.work import FAILED, Row
 from a3cnp.tables.cells import tidy
 
 RUNS, SUMMARY, PLOT, _MANIFEST = "runs.csv", "summary.csv", "plot.png", "sweep.json"
-_COLUMNS = ("seed", "status", "answers", "exact", "f1", "seconds")
-_EXACT = {"true": True, "false": False, "": None}
+COLUMNS = ("seed", "status", "answers", "exact", "f1", "seconds", "ari", "warm_start")
+_FIRST_COLUMNS = COLUMNS[:6]
+"""The columns of the first release. New ones go at the end, so that its folders still resume."""
+_TRUTH_VALUES = {"true": True, "false": False, "": None}
 
 Labels: TypeAlias = tuple[str, ...]
 Identity: TypeAlias = Mapping[str, Any]
@@ -31,10 +34,13 @@ Identity: TypeAlias = Mapping[str, Any]
 class Store:
     """The rows of a folder. Failed ones are forgotten on opening, so that they are tried again."""
 
-    def __init__(self, folder: Path, grid: Grid, identities: Mapping[Cell, Identity]) -> None:
+    def __init__(self, folder: Path, grid: Grid, surveys: Mapping[Cell, Survey]) -> None:
         self.rows: dict[tuple[Labels, int], Row] = {}
         self._folder, self._grid = folder, grid
-        self._identities = {cell.labels: identity for cell, identity in identities.items()}
+        self._identities: dict[Labels, Identity] = {
+            cell.labels: it.identity for cell, it in surveys.items()
+        }
+        self._defaults = {cell.labels: it.defaults for cell, it in surveys.items()}
         if (folder / _MANIFEST).exists():
             self._resume()
         elif taken := [name for name in (RUNS, SUMMARY, PLOT) if (folder / name).exists()]:
@@ -54,7 +60,7 @@ class Store:
         place = {labels: number for number, labels in enumerate(self._identities)}
         rows = sorted(self.rows.values(), key=lambda row: (place[row.labels], row.seed))
         with replacing(self._folder / RUNS) as file:
-            tables.write_csv(file, [(*self._grid.keys, *_COLUMNS), *map(_cells, rows)])
+            tables.write_csv(file, [(*self._grid.keys, *COLUMNS), *map(_cells, rows)])
 
     def _resume(self) -> None:
         keys, earlier = self._read_manifest()
@@ -69,7 +75,9 @@ class Store:
         for labels in with_rows:
             # A cell that has left the grid keeps its rows, in case it comes back.
             then, now = earlier[labels], self._identities.setdefault(labels, earlier[labels])
-            if changed := [key for key in then if then[key] != now.get(key)]:
+            # An option that a later release has added was as good as at its default then.
+            then = {**self._defaults.get(labels, {}), **then}
+            if changed := [key for key in {**then, **now} if then.get(key) != now.get(key)]:
                 raise self._refusal(f"holds runs with another {some(changed)}")
         self.rows = {(row.labels, row.seed): row for row in rows}
 
@@ -85,11 +93,15 @@ class Store:
         path = self._folder / RUNS
         text = path.read_bytes().decode("utf-8-sig", "replace") if path.exists() else ""
         *lines, _torn = text.split("\n")
+        headers = [(*keys, *columns) for columns in (COLUMNS, _FIRST_COLUMNS)]
+        width = len(headers[0])
         for number, line in enumerate(lines, start=1):
             try:
                 cells = tuple(map(tidy, next(csv.reader([line]))))
-                if cells and cells != (*keys, *_COLUMNS):
-                    yield _row(cells, known)
+                if cells in headers:
+                    width = len(cells)
+                elif cells:
+                    yield _row(cells + ("",) * (len(headers[0]) - width), known)
             except (ValueError, KeyError, csv.Error):
                 raise InputError(
                     f"{path}, row {number}: the sweep did not write this row. Delete it; any run "
@@ -104,21 +116,21 @@ class Store:
 
 
 @contextmanager
-def claim(folder: Path, grid: Grid, identities: Mapping[Cell, Identity]) -> Iterator[Store]:
+def claim(folder: Path, grid: Grid, surveys: Mapping[Cell, Survey]) -> Iterator[Store]:
     """The folder's rows, provided that they are this sweep's and no other process has them."""
     with locked(folder):
-        store = Store(folder, grid, identities)
+        store = Store(folder, grid, surveys)
         yield store
         store.put_in_order()
 
 
 def _cells(row: Row) -> Labels:
-    figures = (row.seed, row.status, row.answers, row.exact, row.f1, row.seconds)
+    figures = (getattr(row, column) for column in COLUMNS)
     return (*row.labels, *("" if figure is None else str(figure).lower() for figure in figures))
 
 
 def _row(cells: Labels, known: Container[Labels]) -> Row:
-    *front, seed, status, answers, exact, f1, seconds = cells
+    *front, seed, status, answers, exact, f1, seconds, ari, warm_start = cells
     if (labels := tuple(front)) not in known:
         raise KeyError(labels)
     if status == FAILED:
@@ -128,7 +140,9 @@ def _row(cells: Labels, known: Container[Labels]) -> Row:
         seed=int(seed),
         status=str(Status(status)),
         answers=int(answers),
-        exact=_EXACT[exact.lower()],
+        exact=_TRUTH_VALUES[exact.lower()],
         f1=float(f1) if f1 else None,
         seconds=float(seconds),
+        ari=float(ari) if ari else None,
+        warm_start=bool(_TRUTH_VALUES[warm_start.lower()]),
     )

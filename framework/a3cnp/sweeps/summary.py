@@ -10,6 +10,7 @@ from a3cnp.sweeps.grid import Cell
 from a3cnp.sweeps.work import FAILED, Row
 
 _TAIL = 0.025
+"""What a 95% interval leaves out on each side."""
 
 
 class Interval(NamedTuple):
@@ -42,6 +43,7 @@ class Summary(NamedTuple):
     error_rate: Interval | None
     f1: Interval | None
     seconds: float | None
+    ari: Interval | None
 
     @property
     def ratio(self) -> float | None:
@@ -52,6 +54,7 @@ def summarise(cell: Cell, rows: Sequence[Row], lower_bound: float | None) -> Sum
     done = [row for row in rows if row.status != FAILED]
     certified = [row for row in done if row.status == Status.CERTIFIED]
     wrong = [not row.exact for row in done if row.exact is not None]
+    aris = [row.ari for row in done if row.ari is not None]
     return Summary(
         cell=cell,
         runs=len(rows),
@@ -64,18 +67,20 @@ def summarise(cell: Cell, rows: Sequence[Row], lower_bound: float | None) -> Sum
         error_rate=rate(sum(wrong), len(wrong)),
         f1=mean([row.f1 for row in done if row.f1 is not None], most=1),
         seconds=statistics.fmean(row.seconds or 0 for row in done) if done else None,
+        # Older sweeps did not keep it, and a mean of some runs would not match the other figures.
+        ari=mean(aris, least=-1, most=1) if len(aris) == len(done) else None,
     )
 
 
-def mean(values: Sequence[float], most: float = math.inf) -> Interval | None:
-    """Student's t interval, kept between 0 and `most`."""
+def mean(values: Sequence[float], least: float = 0, most: float = math.inf) -> Interval | None:
+    """Student's t interval, kept between `least` and `most`."""
     from scipy.special import stdtrit
 
     if len(values) < 2:
         return Interval(values[0]) if values else None
     middle, count = statistics.fmean(values), len(values)
     reach = float(stdtrit(count - 1, 1 - _TAIL)) * statistics.stdev(values) / math.sqrt(count)
-    return Interval(middle, max(0, middle - reach), min(most, middle + reach))
+    return Interval(middle, max(least, middle - reach), min(most, middle + reach))
 
 
 def rate(hits: int, trials: int) -> Interval | None:
@@ -92,13 +97,13 @@ def rate(hits: int, trials: int) -> Interval | None:
 
 def as_table(summaries: Sequence[Summary]) -> Iterator[tuple[str, ...]]:
     """The rows of summary.csv, header first."""
-    yield (*summaries[0].cell.values, *_figures(summaries[0]))
+    yield (*summaries[0].cell.values, *figures(summaries[0]))
     for summary in summaries:
-        figures = _figures(summary).values()
-        yield (*summary.cell.labels, *("" if it is None else f"{it:.8g}" for it in figures))
+        values = figures(summary).values()
+        yield (*summary.cell.labels, *("" if it is None else f"{it:.8g}" for it in values))
 
 
-def _figures(summary: Summary) -> dict[str, float | None]:
+def figures(summary: Summary) -> dict[str, float | None]:
     def spread(interval: Interval | None, *names: str) -> dict[str, float | None]:
         return dict(zip(names, interval or (None, None, None), strict=True))
 
@@ -114,4 +119,5 @@ def _figures(summary: Summary) -> dict[str, float | None]:
         "false_certificates": summary.false_certificates,
         **spread(summary.f1, "mean_f1", "f1_low", "f1_high"),
         "mean_seconds": summary.seconds,
+        **spread(summary.ari, "mean_ari", "ari_low", "ari_high"),
     }

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import attrs
 
 from a3cnp.config.settings import Config, parse
+from a3cnp.config.strategy import DEFAULT_BELIEFS
 from a3cnp.discovery.registry import Registry
 from a3cnp.errors import InputError, log
 from a3cnp.journal.records import digest
@@ -25,21 +26,37 @@ from a3cnp.theory import bounds
 class Survey(NamedTuple):
     identity: dict[str, Any]
     """All that shapes the cell's runs, by dotted key. Files go by their content."""
+    defaults: dict[str, Any]
+    """What those keys are if the user does not set them."""
     lower_bound: float | None
     """The mean answers that any δ-correct strategy needs, where the paper's model holds."""
 
 
 def survey(grid: Grid) -> dict[Cell, Survey]:
     registry, found = Registry(), {}
-    with _each_warning_once():
-        for cell in grid.cells:
-            try:
-                found[cell] = _survey(parse(grid.table(cell), grid.path, registry))
-            except InputError as error:
-                if not grid.keys:
-                    raise
-                raise InputError(f"{error} (In the grid's cell {cell}.)") from None
-    return found
+    with _each_message_once():
+        for cells in grid.curves():
+            configs = {}
+            for cell in cells:
+                with _naming(cell):
+                    configs[cell] = parse(grid.table(cell), grid.path, registry)
+            # The input is the same for every budget, so it is read once.
+            longest = max(cells, key=lambda cell: configs[cell].budget or 0)
+            with _naming(longest):
+                shared = _survey(configs[longest])
+            for cell, config in configs.items():
+                found[cell] = shared._replace(identity=shared.identity | {"budget": config.budget})
+    return {cell: found[cell] for cell in grid.cells}
+
+
+@contextmanager
+def _naming(cell: Cell) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if not cell.values:
+            raise
+        raise InputError(f"{error} (In the grid's cell {cell}.)") from None
 
 
 def _survey(config: Config) -> Survey:
@@ -51,25 +68,39 @@ def _survey(config: Config) -> Survey:
     setup, supply = prepare(config)
     for shortfall in setup.shortfalls():
         log.warning("%s", shortfall)
-    return Survey(_identity(config, setup), _lower_bound(setup, supply))
-
-
-def _identity(config: Config, setup: Setup) -> dict[str, Any]:
     plugins = {f"strategy.{role}": chosen for role, chosen in config.strategy.chosen.items()}
-    table = {
+    others = {"oracle": config.oracle, "items.similarity": config.similarity}
+    plugins |= {key: chosen for key, chosen in others.items() if chosen}
+    identity = {
         "delta": config.delta,
         "seed": config.seed,
         "budget": config.budget,
         "strategy.check_every": config.strategy.check_every,
-        **{
-            key: {"name": chosen.name, **attrs.asdict(chosen.plugin)}
-            for key, chosen in {**plugins, "oracle": config.oracle}.items()
-            if chosen
-        },
-        "items": attrs.asdict(config.items),
+        **{key: {"name": it.name, **attrs.asdict(it.plugin)} for key, it in plugins.items()},
+        "items": attrs.asdict(config.items) | {"similarity": None},
         "items.ids": hashlib.sha256(json.dumps(setup.items.names).encode()).hexdigest(),
     }
-    # As it will come back from the disk, so that the two can be compared.
+    defaults = {key: _defaults(it.plugin) for key, it in plugins.items()}
+    defaults["strategy.beliefs"]["name"] = DEFAULT_BELIEFS
+    defaults["items"] = _defaults(config.items)
+    return Survey(_as_stored(identity), _as_stored(defaults), _lower_bound(setup, supply))
+
+
+def _defaults(options: Any) -> dict[str, Any]:
+    """The options of an attrs object that have a default, each with that default."""
+    found = {}
+    for field in attrs.fields(type(options)):
+        if attrs.has(type(value := getattr(options, field.name))):
+            found[field.name] = _defaults(value)
+        elif make := getattr(default := field.default, "factory", None):
+            found[field.name] = make(options) if getattr(default, "takes_self", False) else make()
+        elif default is not attrs.NOTHING:
+            found[field.name] = default
+    return found
+
+
+def _as_stored(table: dict[str, Any]) -> dict[str, Any]:
+    """As it will come back from the disk, so that the two can be compared."""
     return flattened(json.loads(json.dumps(table, default=_stand_in)))
 
 
@@ -89,7 +120,7 @@ def _lower_bound(setup: Setup, supply: Supply) -> float | None:
 
 
 @contextmanager
-def _each_warning_once() -> Iterator[None]:
+def _each_message_once() -> Iterator[None]:
     said: Counter[str] = Counter()
 
     def is_new(record: logging.LogRecord) -> bool:

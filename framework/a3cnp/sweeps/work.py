@@ -1,27 +1,57 @@
-"""One run of a sweep, wherever it is done."""
+"""One run of a sweep, wherever it is done.
 
+No plugin knows the budget, so a run with a small one is the beginning of a run with a large one.
+A learning curve therefore takes one run: whenever the answers reach a smaller budget, the session
+is scored as it stands, without being disturbed.
+
+A result's estimate is made from scratch, which can cost more than all the asking before it. So by
+default each point starts from the estimate of the point before, and its row says so.
+"""
+
+import logging
 import time
 import traceback
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import attrs
+
 from a3cnp.config.settings import parse
-from a3cnp.errors import InputError
+from a3cnp.discovery.hooks import hookimpl
+from a3cnp.discovery.registry import Registry
+from a3cnp.errors import InputError, log
+from a3cnp.model.partition import Estimate
+from a3cnp.model.result import Scores, Status
+from a3cnp.model.scores import score
+from a3cnp.running.engine import Engine
 from a3cnp.running.runs import drive, opened
+from a3cnp.session.state import State
 
 FAILED = "failed"
 
 
+class Point(NamedTuple):
+    """A cell that differs from a run's own only in having a smaller budget."""
+
+    labels: tuple[str, ...]
+    budget: int
+
+
 class Run(NamedTuple):
-    """All that a worker needs. The table holds the seed."""
+    """All that a worker needs. The table holds the seed, and the points are in rising order."""
 
     labels: tuple[str, ...]
     table: dict[str, Any]
-    path: Path
+    path: Path | None
+    points: tuple[Point, ...] = ()
+    warm_start: bool = True
 
 
 class Row(NamedTuple):
-    """What became of a run. `exact` and `f1` need a truth, and a failed run has no figures."""
+    """What became of a run. The scores need a truth, and a failed run has no figures."""
 
     labels: tuple[str, ...]
     seed: int
@@ -30,30 +60,105 @@ class Row(NamedTuple):
     exact: bool | None = None
     f1: float | None = None
     seconds: float | None = None
+    ari: float | None = None
+    warm_start: bool = False
+    """Whether the estimate began from an earlier one, so that a run of its own may differ."""
     failure: str = ""
     """Why it failed. This is reported, and not kept."""
 
 
-def perform(run: Run) -> Row:
-    started = time.perf_counter()
+def perform(run: Run) -> list[Row]:
+    """A row for each of the run's points, and then its own."""
+    curve = _Curve(run)
     try:
-        with opened(parse(run.table, run.path)) as engine:
+        registry = Registry([curve] if run.points else [])
+        with _quietly(), opened(parse(run.table, run.path, registry)) as engine:
+            curve.follow(engine)
             drive(engine)
+        if curve.failure:
+            raise curve.failure
         result = engine.close().result
     except InputError as error:
-        return failed(run, str(error))
+        why = str(error)
     except (Exception, SystemExit) as error:
-        return failed(run, "".join(traceback.format_exception_only(error)).strip())
-    return Row(
-        labels=run.labels,
-        seed=run.table["seed"],
-        status=str(result.status),
-        answers=result.answers,
-        exact=result.scores["exact"] if result.scores else None,
-        f1=round(result.scores["f1"], 6) if result.scores else None,
-        seconds=round(time.perf_counter() - started, 4),
-    )
+        why = "".join(traceback.format_exception_only(error)).strip()
+    else:
+        last = curve.row(run.labels, result.status, result.answers, result.scores)
+        # Under any budget that it did not reach, the run would have ended just the same.
+        return [*curve.rows, *(last._replace(labels=it.labels) for it in curve.ahead), last]
+    return curve.rows + failed(run, why)[len(curve.rows) :]
 
 
-def failed(run: Run, why: str) -> Row:
-    return Row(run.labels, run.table["seed"], FAILED, failure=why)
+def failed(run: Run, why: str) -> list[Row]:
+    return [Row(it.labels, run.table["seed"], FAILED, failure=why) for it in (*run.points, run)]
+
+
+class _Curve:
+    """An observer that scores a run at each of its points."""
+
+    def __init__(self, run: Run) -> None:
+        self.rows: list[Row] = []
+        self.ahead = deque(run.points)
+        self.failure: Exception | None = None
+        """What scoring a point raised. The engine would only warn of it, and carry on."""
+        self._run = run
+        self._estimate: Estimate | None = None
+        self._started = time.perf_counter()
+
+    def follow(self, engine: Engine) -> None:
+        self._engine = engine
+        self.a3cnp_on_answer()
+
+    @hookimpl
+    def a3cnp_on_answer(self) -> None:
+        state = self._engine.state
+        while self.ahead and state.answers >= self.ahead[0].budget and not self.failure:
+            paused = time.perf_counter()
+            try:
+                self.rows.append(self._score(self.ahead.popleft().labels, state))
+            except Exception as error:
+                self.failure = error
+            # A row's seconds leave out the points before it.
+            self._started += time.perf_counter() - paused
+
+    def row(
+        self, labels: tuple[str, ...], status: Status, answers: int, scores: Scores | None
+    ) -> Row:
+        return Row(
+            labels=labels,
+            seed=self._run.table["seed"],
+            status=str(status),
+            answers=answers,
+            exact=scores["exact"] if scores else None,
+            f1=round(scores["f1"], 6) if scores else None,
+            seconds=round(time.perf_counter() - self._started, 4),
+            ari=round(scores["ari"], 6) if scores else None,
+        )
+
+    def _score(self, labels: tuple[str, ...], state: State) -> Row:
+        snapshot, setup = attrs.evolve(state.snapshot(), ending=Status.BUDGET), state.setup
+        if snapshot.stop or setup.pins:
+            result = snapshot.outcome().result
+            return self.row(labels, result.status, result.answers, result.scores)
+        if setup.truth is None:
+            return self.row(labels, Status.BUDGET, state.answers, None)
+        # A whole outcome would also work out each item's confidence, which no row needs.
+        previous = self._estimate if self._run.warm_start else None
+        self._estimate = snapshot.estimate(previous)
+        scores = score(self._estimate.partition, setup.items, setup.truth)
+        row = self.row(labels, Status.BUDGET, state.answers, scores)
+        return row._replace(warm_start=previous is not None)
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """How the files were read, and any warnings, were said once when the cells were checked."""
+
+    def is_error(record: logging.LogRecord) -> bool:
+        return record.levelno >= logging.ERROR
+
+    log.addFilter(is_error)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_error)

@@ -40,7 +40,7 @@ def sweep_here(config, out, *settings):
     def workers(runs):
         for run in runs:
             done.append((run.labels, run.table["seed"]))
-            yield perform(run)
+            yield from perform(run)
 
     conduct(Grid.read(config, settings), out, workers, lambda *_: None)
     return done

@@ -13,12 +13,15 @@ from a3cnp.sweeps.work import Row
 PRESETS = {"strategy.preset": ["a3cnp", "chen"]}
 
 
-def made_up(axes, status="certified", exact=True):
+def made_up(axes, status="certified", exact=True, ari=None):
     """Summaries in which the nth cell took about 100 n answers."""
     return [
         summarise(
             Cell(dict(zip(axes, values, strict=True))),
-            [Row((), seed, status, 100 * n + seed, exact, float(exact), 1.0) for seed in (-1, 1)],
+            [
+                Row((), seed, status, 100 * n + seed, exact, float(exact), 1.0, ari)
+                for seed in (-1, 1)
+            ],
             lower_bound=50,
         )
         for n, values in enumerate(itertools.product(*axes.values()), start=1)
@@ -43,7 +46,7 @@ def test_tables_are_captioned_by_where_they_differ():
 
 
 def test_too_many_lines_become_rows():
-    axis, panels = captions({"delta": [0.1, 0.01], "budget": list(range(11))})
+    axis, panels = captions({"delta": [0.1, 0.01], "oracle.judges": list(range(11))})
     assert (axis, len(panels[""])) == (None, 22)
 
 
@@ -51,6 +54,14 @@ def test_means_are_drawn_against_the_log_of_one_over_delta():
     [axes] = draw(made_up({"delta": [0.01, 0.1], **PRESETS})).axes
     first = axes.lines[0]
     assert sorted(first.get_xydata().tolist()) == [[-math.log(0.1), 300], [-math.log(0.01), 100]]
+
+
+def test_budgets_give_both_scores_against_the_answers_for_each_data_set():
+    sets = [{"file": f"{it}.csv", "truth": f"{it}-truth.csv"} for it in "ab"]
+    figure = draw(made_up({"items": sets, **PRESETS, "budget": [10, 20]}, ari=0.5))
+    assert [axes.get_title() for axes in figure.axes] == ["a.csv", "a.csv", "b.csv", "b.csv"]
+    f1, ari = (axes.lines[1].get_xydata().tolist() for axes in figure.axes[:2])
+    assert (f1, ari) == ([[300, 1], [400, 1]], [[300, 0.5], [400, 0.5]])
 
 
 @pytest.mark.filterwarnings("error")

@@ -1,3 +1,6 @@
+import shutil
+from pathlib import Path
+
 import pytest
 
 import a3cnp
@@ -31,6 +34,8 @@ def test_a_row_is_what_run_gives_with_its_settings(config, out):
         ("answers", str(result.answers)),
         ("exact", "true"),
         ("f1", "1.0"),
+        ("ari", "1.0"),
+        ("warm_start", "false"),
     ]
 
 
@@ -66,6 +71,7 @@ def test_a_smaller_grid_keeps_the_other_rows_for_later(config, out):
     [
         ("oracle.p=0.9", "another oracle.p"),
         ("oracle.in_flight=4", "another oracle.in_flight"),
+        ("oracle.similar_error=0.3", "another oracle.similar_error"),
         ("budget=100", "another budget"),
         ("seed=1", "another seed"),
         ("strategy.threshold=beta-rank", "another strategy.threshold.name"),
@@ -78,6 +84,30 @@ def test_another_sweep_is_refused_and_nothing_is_overwritten(config, out, settin
     with pytest.raises(InputError, match=message):
         sweep_here(config, out, setting)
     assert contents(out) == before
+
+
+@pytest.fixture
+def released(tmp_path):
+    """A configuration, and the folder that the first release made of it."""
+    copy = shutil.copytree(Path(__file__).with_name("samples"), tmp_path / "samples")
+    return copy / "sweep.toml", copy / "00c5433"
+
+
+def test_a_folder_of_the_first_release_resumes(released):
+    config, out = released
+    old = table(out / "runs.csv")
+    assert [seed for _, seed in sweep_here(config, out, "sweep.runs=2")] == [1] * 4
+    rows = table(out / "runs.csv")
+    assert rows[::2] == [row | {"ari": "", "warm_start": "false"} for row in old]
+    assert all(row["ari"] for row in rows[1::2])
+    assert {(row["runs"], row["mean_ari"]) for row in table(out / "summary.csv")} == {("2", "")}
+    assert sweep_here(config, out, "sweep.runs=2") == []
+
+
+@pytest.mark.parametrize("setting", ["items.truth=truth.csv", "items.similarity=text"])
+def test_a_key_that_the_first_release_lacked_must_be_at_its_default(released, setting):
+    with pytest.raises(InputError, match=f"another {setting.partition('=')[0]}"):
+        sweep_here(*released, setting)
 
 
 def test_a_file_is_known_by_its_content_and_not_its_name(config, tmp_path):

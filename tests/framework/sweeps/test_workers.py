@@ -1,5 +1,6 @@
 """Sweeps on real processes and a real Dask cluster, with real deaths."""
 
+import multiprocessing
 import os
 import signal
 import socket
@@ -10,7 +11,8 @@ from pathlib import Path
 import psutil
 import pytest
 
-from a3cnp.sweeps import cluster
+from a3cnp.running import blocks
+from a3cnp.sweeps import local
 from tests.framework.sweeps.support import table, timeless
 from tests.support import COMMAND, invoke, refusal
 
@@ -142,16 +144,28 @@ def test_dask_and_processes_give_the_same_rows_though_workers_die(start, gate, t
     assert on_dask == sweep_and_kill(tmp_path / "local", "--jobs", 2)
 
 
+def test_no_wait_has_more_handles_than_windows_allows(monkeypatch):
+    def as_on_windows(pipes, timeout, wait=local.wait):
+        assert len(pipes) <= 61
+        return wait(pipes, timeout)
+
+    monkeypatch.setattr(local, "wait", as_on_windows)
+    ours, theirs = zip(*(multiprocessing.Pipe() for _ in range(130)), strict=True)
+    for number in (70, 129):
+        theirs[number].send(number)
+    assert [pipe.recv() for pipe in local._ready(ours)] == [70, 129]
+
+
 def test_the_command_prints_a_line_for_each_cell(config, tmp_path):
     result = invoke("sweep", config, "--out", tmp_path / "out", "--jobs", 1, "--set", "budget=5")
     assert result.exit_code == 0
     assert result.stderr.count("A budget of 5 cannot reach") == 2, "once for each delta"
-    assert result.stdout.count("5 (5 to 5)") == result.stdout.count("3 cut short") == 4
+    assert result.stdout.count(" 5  ") == result.stdout.count("3 cut short") == 4
 
 
 def test_a_scheduler_that_is_not_there_is_bad_input(config, tmp_path, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(blocks, "_CONNECT_SECONDS", 0.2)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = "tcp://{}:{}".format(*silent.getsockname())
