@@ -18,7 +18,14 @@ from a3cnp import tables
 from a3cnp.model.scores import score
 from a3cnp.roles import Evidence, Partition
 from a3cnp.running.replay import replay
-from tests.plugins.beliefs.logs import majority_vote, random_case
+from tests.plugins.beliefs.logs import (
+    family_case,
+    majority_vote,
+    most_repeated,
+    persistent_case,
+    public_case,
+    random_case,
+)
 
 SEEDS = 5
 COPIES = 10
@@ -58,6 +65,24 @@ def accuracy(folders):
     print(f"| Mean | | | {np.mean(votes):.3f} | {np.mean(fits):.3f} | {worst:.3f} | |")
 
 
+def shared_mistakes(folders):
+    """The fit beside a vote where judges err together: in public logs, their parts, and made up."""
+    public = {folder.name: public_case(folder) for folder in folders}
+    cases = {name: case for name, case in public.items() if name.startswith("llm-")}
+    for name in ("dogs3-active-randomrep", "birds20-active"):
+        for least in (6, 10, 20):
+            cases[f"{name}, pairs with {least} answers or more"] = most_repeated(
+                public[name], least
+            )
+    cases["A family of 15"] = family_case(15, 0)
+    cases["A family of 12 and 3 others"] = family_case(12, 3)
+    for pairs in (150, 400):
+        cases[f"{pairs} pairs, a third deceptive"] = persistent_case([40] * 3, pairs, 20)
+    print("\n| Log | Majority | `posterior` |\n| --- | ---: | ---: |")
+    for name, case in cases.items():
+        print(f"| {name} | {case.f1(majority_vote(case.evidence)):.3f} | {case.fitted_f1():.3f} |")
+
+
 def growth(folders):
     read = [tables.read_answers(folder / "answers.csv") for folder in folders]
     table = max(read, key=lambda table: len(table.items))
@@ -91,6 +116,8 @@ if __name__ == "__main__":
     if not os.environ.get("A3CNP_DATA"):
         sys.exit("Set A3CNP_DATA to the folder of public logs and tables.")
     folders = sorted((Path(os.environ["A3CNP_DATA"]) / "logs").iterdir())
-    accuracy(folders)
-    growth(folders)
+    by_people = [folder for folder in folders if not folder.name.startswith("llm-")]
+    accuracy(by_people)
+    shared_mistakes(folders)
+    growth(by_people)
     large_fits()

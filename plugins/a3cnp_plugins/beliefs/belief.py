@@ -30,6 +30,8 @@ _HALF_WEIGHT_AT = 40
 """With this many answers in all, each counts half: poor judges often agree a few times by luck."""
 _PERSISTENT = 0.02
 """Independent answers give correlations well below this, and real judges' mostly above."""
+_EXPONENT_ERROR = 10.0
+"""A size exponent that is fitted to one draw of n pairs strays by up to about this over √n."""
 _SEEN_IN = 100
 """With fewer repeats than this, a correlation is mostly the first guess."""
 
@@ -71,9 +73,12 @@ class BayesBelief:
             warm = None if start.labels is None else start.labels[items]
             drawn = draws(chain, warm)
             found = consensus(pairs, drawn, rng)
-            if _persist_on_pairs(pairs, chain.model):
-                blocked = problem.candidates is not None or chain.model.prior.blocking > 0
-                found = heed_votes(pairs, found, agreement(drawn), blocked, rng)
+            persistent = _persist_on_pairs(pairs, chain.model)
+            margin = _EXPONENT_ERROR / math.sqrt(len(pairs))
+            blocked = problem.candidates is not None or chain.model.prior.blocking > margin
+            found = heed_votes(
+                pairs, found, agreement(drawn), rng, persistent=persistent, blocked=blocked
+            )
             self._hand_on = self._hand_on._replace(searched=chain.model)
         if problem.sources is not None and len(pairs):
             weights = (self._hand_on.searched or Model()).judges.weights(pairs)
@@ -105,14 +110,15 @@ class BayesBelief:
             # A stranger is as likely to belong with an item as one cluster is among all.
             return np.full(len(left), -math.log(len(self.partition.sizes)))
         log_odds = np.full(len(left), math.log(LEAST_ODDS))
+        keys, which = np.unique(left * count + right, return_inverse=True)
         _, known, wanted = np.intersect1d(
             candidates.left * count + candidates.right,
-            np.unique(keys := left * count + right),
+            keys,
             assume_unique=True,
             return_indices=True,
         )
         log_odds[wanted] = np.log(self.model.prior.pair_odds(self._features[:, known]))
-        return log_odds[np.unique(keys, return_inverse=True)[1]]
+        return log_odds[which]
 
     def size_effect(self, size: int, other_size: int) -> float:
         blocked = self._problem.candidates is not None

@@ -1,4 +1,4 @@
-"""From draws of the posterior to one partition."""
+"""How many partitions are drawn from the posterior, and how they become one."""
 
 from collections.abc import Sequence
 

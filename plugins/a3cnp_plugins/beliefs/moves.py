@@ -5,6 +5,10 @@ from scipy import sparse
 
 from a3cnp.roles import Floats, Ints
 
+_MOST_DOORS, _GROWING_UP_TO = 4, 32
+"""A cluster's doors for each member, and the size from which it has that many. With these, draws
+still match the exact posterior on small cases, and large clusters form in a few steps."""
+
 
 def totals(graph: sparse.csr_array, labels: Ints) -> sparse.coo_array:
     """The matrix of items by clusters that sums the values of the pairs between them."""
@@ -45,7 +49,7 @@ def move(labels: Ints, targets: Ints, rng: np.random.Generator) -> Ints:
     if not len(movers):
         return labels
     sizes = np.bincount(labels, minlength=targets.max() + 1)
-    doors = 1 + sizes * np.minimum(sizes, 32) // 8
+    doors = 1 + _MOST_DOORS * sizes * np.minimum(sizes, _GROWING_UP_TO) // _GROWING_UP_TO
     clusters = np.stack([labels[movers], targets[movers]])
     tried = (np.cumsum(doors) - doors)[clusters] + rng.integers(doors[clusters])
     turn, last = np.arange(len(movers)), np.zeros(doors.sum(), dtype=np.int64)

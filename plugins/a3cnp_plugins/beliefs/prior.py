@@ -11,7 +11,8 @@ clusters that an item was compared with compete for it, and one prior serves log
 - Candidates' scores count for as much as the answers bear them out.
 
 This is a conditional logit whose choices are seen only through the answers, and it is fitted by
-Newton's method.
+Newton's method. With candidates, the slopes are fitted to single pairs instead, and only the
+exponent to the choices.
 """
 
 import math

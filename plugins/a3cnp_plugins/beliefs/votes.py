@@ -7,6 +7,8 @@ different with nothing to check them. So on a pair with enough answers for a vot
 majority has the last word unless other pairs outvote it.
 """
 
+import math
+
 import numpy as np
 
 from a3cnp.roles import Ints
@@ -16,6 +18,8 @@ from a3cnp_plugins.beliefs.search import local_search
 
 _QUORUM = 3
 """The fewest answers that can outvote one."""
+_MANY_REPEATS = 10
+"""With so many answers on a pair, weighing the judges seldom improves on their majority."""
 _LEAST_PAIRS = 2
 """It takes one pair for each item to link them all, and as many again to check each link."""
 _LEAST_AGREEMENT = 0.6
@@ -23,13 +27,23 @@ _LEAST_AGREEMENT = 0.6
 
 
 def heed_votes(
-    pairs: Pairs, labels: Ints, agreement: float, blocked: bool, rng: np.random.Generator
+    pairs: Pairs,
+    labels: Ints,
+    agreement: float,
+    rng: np.random.Generator,
+    *,
+    persistent: bool,
+    blocked: bool,
 ) -> Ints:
     """`labels`, mended. `agreement` is the F1 between the draws that they came from."""
+    count = pairs.item_count
+    unchecked = not blocked and len(pairs) < min(_LEAST_PAIRS * count, math.comb(count, 2) / 2)
+    # Without other pairs to check them, errors may persist unseen.
+    if not (persistent or (unchecked and pairs.answers.mean() >= _MANY_REPEATS)):
+        return labels
     voted = (pairs.answers >= _QUORUM) & (pairs.pinned == 0)
     won: Flags = np.where(pairs.pinned, pairs.pinned > 0, 2 * pairs.yes > pairs.answers)
     mostly_voted = 2 * pairs.answers[voted].sum() > pairs.answers.sum()
-    unchecked = not blocked and len(pairs) < _LEAST_PAIRS * pairs.item_count
     if mostly_voted and (unchecked or agreement < _LEAST_AGREEMENT) and not pairs.pinned.any():
         # The fit has found no clustering that it could set against the votes.
         return pairs.components(won)

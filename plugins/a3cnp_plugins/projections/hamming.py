@@ -31,7 +31,7 @@ class Hamming:
             partition = _enumerate(evidence)
         else:
             partition = self._search(evidence, problem, previous)
-        return Estimate(partition, *_chances(evidence, partition))
+        return Estimate(partition, *chances(evidence, partition))
 
     def _search(self, evidence: Evidence, problem: Problem, previous: Estimate | None) -> Partition:
         from a3cnp_plugins.beliefs.search import local_search
@@ -64,7 +64,7 @@ def _enumerate(evidence: Evidence) -> Partition:
     return partitions[int((partitions.together @ scores).argmax())]
 
 
-def _chances(evidence: Evidence, partition: Partition) -> tuple[float, float]:
+def chances(evidence: Evidence, partition: Partition) -> tuple[float, float]:
     """The shares of "same" inside and between clusters, clipped into the model."""
     left, right = evidence.pairs
     inside = partition.labels[left] == partition.labels[right]

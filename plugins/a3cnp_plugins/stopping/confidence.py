@@ -48,7 +48,7 @@ _FORECAST_FROM = 0.1
 """Below this share of the way, a forecast would be a wild guess."""
 _NAMED = 5
 """How many of the least certain items a warning names: what fits on a line."""
-_ANSWERS_A_CANDIDATE, _ANSWERS_AN_ITEM = 0.5, 6
+_ANSWERS_A_CANDIDATE, _ANSWERS_AN_ITEM = 0.3, 6
 """For a forecast before any answer: the middle of what runs take (docs/best-effort.md)."""
 
 

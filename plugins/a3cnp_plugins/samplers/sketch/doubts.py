@@ -1,6 +1,6 @@
 """What the working partition may have wrong, how much that matters, and how to mend it.
 
-The beliefs are refitted only now and then. In between, each subject's places are weighed from the
+The beliefs are refitted only now and then. In between, each topic's places are weighed from the
 board, which sums the beliefs' weights and prior odds as answers come. A place that a pin decides,
 or that would put two items of one table together, is in no doubt.
 """
@@ -39,14 +39,14 @@ class Kind(enum.IntEnum):
     """A group may be two."""
 
 
-class Subject(NamedTuple):
+class Topic(NamedTuple):
     kind: Kind
     number: int
     """An item's, a group's or a split's."""
 
 
 class Doubt(NamedTuple):
-    """Whether a subject belongs with a group."""
+    """Whether a topic belongs with a group."""
 
     urgency: float
     """The logarithm of what a question is worth."""
@@ -56,23 +56,23 @@ class Doubt(NamedTuple):
     tie: Tie
 
 
-class Doubts:
-    """The odds of each subject's places, from a board's evidence and a prior."""
+class Inspector:
+    """The odds of each topic's places, from a board's evidence and a prior."""
 
     def __init__(self, board: Board, prior: PriorOdds, draws: random.Random) -> None:
         self._board = board
         self._prior = prior
         self._draws = draws
 
-    def items(self, subject: Subject) -> list[int]:
+    def items(self, topic: Topic) -> list[int]:
         """Empty for a group that is no more."""
-        if subject.kind is Kind.ITEM:
-            return [subject.number]
-        return self._board.members.get(subject.number, [])
+        if topic.kind is Kind.ITEM:
+            return [topic.number]
+        return self._board.members.get(topic.number, [])
 
-    def doubts(self, subject: Subject) -> Iterator[Doubt]:
-        """A subject's doubts, the most urgent first."""
-        board, (kind, number), size = self._board, subject, len(self.items(subject))
+    def doubts(self, topic: Topic) -> Iterator[Doubt]:
+        """A topic's doubts, the most urgent first."""
+        board, (kind, number), size = self._board, topic, len(self.items(topic))
         if kind is Kind.ITEM:
             return self._weigh(board.group_of[number], [number], board.ties_by_group(number))
         if kind is Kind.GROUP and size > 1:

@@ -7,7 +7,9 @@ from a3cnp.roles import Allowed, Pair
 from a3cnp_plugins.samplers.sketch.board import NO_TIE, Board
 
 _FEW, _MANY = 4, 100
+"""A few pairs give some choice at little cost. Many are drawn only if those were all refused."""
 _ENOUGH_SUPPORT = 3
+"""An item with so many answers for its group is as good a witness as any."""
 
 
 def choose_pair(

@@ -1,4 +1,10 @@
-"""The sampler at work: always ask about the most urgent doubt."""
+"""The sampler at work: always ask about the most urgent doubt.
+
+Refitting the beliefs after every answer would be far too slow. So the sampler keeps a board of
+working groups, on which each answer is added at the weight that the beliefs give it, and moves
+items at once when an answer goes against them. Each item and group is a topic on an agenda, ranked
+by its most urgent doubt. As the answers grow, a review renews the beliefs and the board.
+"""
 
 import math
 import random
@@ -13,20 +19,23 @@ from a3cnp.roles import Allowed, Answer, Evidence, Log, Pair, SamplerView
 from a3cnp_plugins.samplers.sketch import probes
 from a3cnp_plugins.samplers.sketch.agenda import Agenda
 from a3cnp_plugins.samplers.sketch.board import PIN, Board, Tie
-from a3cnp_plugins.samplers.sketch.doubts import Doubts, Kind, Subject, urgency_of
+from a3cnp_plugins.samplers.sketch.doubts import Inspector, Kind, Topic, urgency_of
 from a3cnp_plugins.samplers.sketch.futility import Futility
 from a3cnp_plugins.samplers.sketch.odds import STEP, PriorOdds
 from a3cnp_plugins.samplers.sketch.pairs import choose_pair
 from a3cnp_plugins.samplers.sketch.splits import Split, cut_as_believed, possible_splits
 
-_REVIEW_GROWTH = 1.3
-"""The beliefs and the groups are reviewed as the answers grow by this factor."""
+_REVIEW_GROWTH, _REVIEW_GAP = 1.3, 5
+"""The beliefs and the groups are reviewed as the answers grow by this factor and so many more.
+All reviews together then cost about four times the last."""
 _REVIEW_STEPS = 500
 """A review is spread over questions, so many steps to each, so that no judge waits long. A step
 takes well under a millisecond."""
 _NEGLIGIBLE = 1e-3
 """A doubt whose chance is below this share of δ is not worth a question."""
 _PATIENCE, _PATIENCE_FOR_PROOF = 400, 20_000
+"""The most questions on one doubt. The first settles it for judges who are right 60% of the time;
+a proof may need far more."""
 _GETTING_TO_KNOW = 100
 """No doubt is negligible before this many questions have shown how good the judges are."""
 _NOTICEABLE = 0.05
@@ -34,14 +43,14 @@ _NOTICEABLE = 0.05
 _WAITING = 1.0
 """What an item's or a group's urgency loses for each question that it has in flight."""
 _SLACK = 0.2
-"""How far a subject's urgency may have fallen behind the next one's without losing its turn."""
+"""How far a topic's urgency may have fallen behind the next one's without losing its turn."""
 
 
 class Search:
     """Keeps a board in line with the answers, and an agenda of what it may have wrong.
 
     An urgency that fell is noticed when its turn comes. One that rose is noticed when an answer
-    touches its subject, or else at the next review.
+    touches its topic, or else at the next review.
     """
 
     def __init__(self, view: SamplerView, patience: int | None) -> None:
@@ -54,7 +63,7 @@ class Search:
         self._order = self._draws.sample(range(problem.item_count), problem.item_count)
         self._board = board = Board(self._order)
         self._prior = PriorOdds(board, problem)
-        self._doubts = Doubts(board, self._prior, self._draws)
+        self._inspector = Inspector(board, self._prior, self._draws)
         self._futility = Futility(problem.item_count, view.warn)
         self._view, self._belief = view, view.beliefs()
         self._first_weights: dict[tuple[bool, int], float] = {}
@@ -66,15 +75,15 @@ class Search:
         self._evidence = Evidence(problem.item_count)
         self._weights = array("d")
         """What each of those answers counts for on the board."""
-        self._in_flight: dict[Pair, list[tuple[Subject, float]]] = {}
-        self._waiting: Counter[Subject] = Counter()
+        self._in_flight: dict[Pair, list[tuple[Topic, float]]] = {}
+        self._waiting: Counter[Topic] = Counter()
         self._proposals = self._questions = 0
         self._found_nothing_for: Allowed | None = None
         self._agenda = Agenda()
         self._reviewed_at = 0
         for left, right, same in problem.pins:
             board.add((left, right), Tie(PIN if same else -PIN, questions=1))
-            self._doubts.merge(board.group_of[left], board.group_of[right])
+            self._inspector.merge(board.group_of[left], board.group_of[right])
         self._reviewing: Iterator[None] = self._review()
         self._go_on_reviewing(None)
 
@@ -118,7 +127,7 @@ class Search:
             group = board.group_of[right]
             tie = board.links[board.group_of[left]].get(group)
             if tie and not tie.questions and self._prior.possible([left], group) and allowed(pair):
-                self._launch(Subject(Kind.ITEM, left), 0.0, pair)
+                self._launch(Topic(Kind.ITEM, left), 0.0, pair)
                 return pair
         return None
 
@@ -128,38 +137,38 @@ class Search:
 
         agenda = self._agenda
         floor = self._least_log_chance if self._questions >= _GETTING_TO_KNOW else -math.inf
-        while (subject := agenda.pop()) is not None:
-            if subject.kind is Kind.SPLIT:
-                if pair := self._across(subject, floor, askable):
+        while (topic := agenda.pop()) is not None:
+            if topic.kind is Kind.SPLIT:
+                if pair := self._across(topic, floor, askable):
                     return pair
                 continue
-            ours = self._doubts.items(subject)
-            pending = _WAITING * self._waiting[subject]
-            for doubt in self._doubts.doubts(subject):
+            ours = self._inspector.items(topic)
+            pending = _WAITING * self._waiting[topic]
+            for doubt in self._inspector.doubts(topic):
                 if doubt.log_chance - pending < floor or doubt.tie.questions >= self._patience:
                     continue
                 urgency = doubt.urgency - pending
                 if urgency < agenda.top - _SLACK:
-                    agenda.put(subject, urgency)
+                    agenda.put(topic, urgency)
                     break
                 if pair := choose_pair(self._board, ours, doubt.group, askable, self._draws):
-                    agenda.put(subject, urgency)
-                    self._launch(subject, doubt.urgency, pair)
+                    agenda.put(topic, urgency)
+                    self._launch(topic, doubt.urgency, pair)
                     return pair
-                agenda.remind(subject, self._proposals)
+                agenda.remind(topic, self._proposals)
         return None
 
-    def _across(self, subject: Subject, floor: float, askable: Allowed) -> Pair | None:
+    def _across(self, topic: Topic, floor: float, askable: Allowed) -> Pair | None:
         """A split's one question, if its turn has come. What follows is a doubt on its items."""
-        split = self._splits.get(subject.number)
+        split = self._splits.get(topic.number)
         if split is None or split.log_chance < floor:
             return None
         urgency = urgency_of(split.log_chance, split.pairs)
         if urgency < self._agenda.top - _SLACK:
-            self._agenda.put(subject, urgency)
+            self._agenda.put(topic, urgency)
         elif askable(split.pair):
-            del self._splits[subject.number]
-            self._launch(subject, urgency, split.pair)
+            del self._splits[topic.number]
+            self._launch(topic, urgency, split.pair)
             return split.pair
         return None
 
@@ -177,50 +186,50 @@ class Search:
         self._found_nothing_for = None if pair else allowed
         return pair
 
-    def _launch(self, subject: Subject, urgency: float, pair: Pair) -> None:
+    def _launch(self, topic: Topic, urgency: float, pair: Pair) -> None:
         self._board.add(pair, Tie(questions=1))
         self._questions += 1
-        self._in_flight.setdefault(pair, []).append((subject, urgency))
+        self._in_flight.setdefault(pair, []).append((topic, urgency))
         # One stranger's answer says little about the next, so those need not wait for each other.
-        self._waiting[subject] += subject.kind is not Kind.STRANGERS
+        self._waiting[topic] += topic.kind is not Kind.STRANGERS
 
     def _land(self, pair: Pair, weight: float) -> None:
         if pair not in self._in_flight:
             return
-        subject, urgency = self._in_flight[pair].pop()
+        topic, urgency = self._in_flight[pair].pop()
         if not self._in_flight[pair]:
             del self._in_flight[pair]
-        if subject.kind is Kind.STRANGERS:
+        if topic.kind is Kind.STRANGERS:
             # They are tied now, so what is left of the doubt passes to the smaller group.
             item = min(pair, key=self._group_size)
-            group = Subject(Kind.GROUP, self._board.group_of[item])
-            heir = group if self._group_size(item) > 1 else Subject(Kind.ITEM, item)
+            group = Topic(Kind.GROUP, self._board.group_of[item])
+            heir = group if self._group_size(item) > 1 else Topic(Kind.ITEM, item)
             self._agenda.put(heir, urgency + weight)
         else:
-            self._waiting[subject] -= 1
-            self._agenda.put(subject)
+            self._waiting[topic] -= 1
+            self._agenda.put(topic)
 
     def _mend(self, pair: Pair) -> None:
         """Bring the groups into line with an answer that goes against them."""
         board = self._board
         for item in sorted(pair, key=self._group_size):
-            self._doubts.place(item)
-        self._doubts.merge(board.group_of[pair[0]], board.group_of[pair[1]])
+            self._inspector.place(item)
+        self._inspector.merge(board.group_of[pair[0]], board.group_of[pair[1]])
         for item in pair:
-            self._agenda.put(Subject(Kind.ITEM, item))
+            self._agenda.put(Topic(Kind.ITEM, item))
             self._reconsider(board.group_of[item])
 
     def _reconsider(self, group: int) -> None:
         if len(self._board.members[group]) > 1:
-            self._agenda.put(Subject(Kind.GROUP, group))
+            self._agenda.put(Topic(Kind.GROUP, group))
         if not self._prior.blocked:
-            self._agenda.put(Subject(Kind.STRANGERS, group))
+            self._agenda.put(Topic(Kind.STRANGERS, group))
 
     def _group_size(self, item: int) -> int:
         return len(self._board.members[self._board.group_of[item]])
 
     def _review_is_due(self) -> bool:
-        return self._evidence.answers > self._reviewed_at * _REVIEW_GROWTH + 5
+        return self._evidence.answers > self._reviewed_at * _REVIEW_GROWTH + _REVIEW_GAP
 
     def _go_on_reviewing(self, steps: int | None) -> bool:
         """Take so many steps of the review, or with None all. Say whether there were any."""
@@ -236,7 +245,7 @@ class Search:
         cut_as_believed(self._board, self._belief)
         self._splits = dict(enumerate(possible_splits(self._board, self._belief)))
         for number in self._splits:
-            self._agenda.put(Subject(Kind.SPLIT, number))
+            self._agenda.put(Topic(Kind.SPLIT, number))
         yield from self._prior.adopt(self._belief)
         for done, number in enumerate(np.flatnonzero(np.abs(changes) > _NOTICEABLE).tolist()):
             change = changes.item(number)
@@ -249,11 +258,11 @@ class Search:
     def _revisit(self) -> Iterator[None]:
         board = self._board
         for item in self._order:
-            self._doubts.place(item)
-            self._agenda.put(Subject(Kind.ITEM, item))
+            self._inspector.place(item)
+            self._agenda.put(Topic(Kind.ITEM, item))
             group = board.group_of[item]
             if board.members[group][0] == item:
                 for other in [other for other, tie in board.links[group].items() if tie.says_same]:
-                    self._doubts.merge(board.group_of[item], other)
+                    self._inspector.merge(board.group_of[item], other)
                 self._reconsider(board.group_of[item])
             yield

@@ -13,6 +13,9 @@ import numpy as np
 from a3cnp.roles import Belief, Pair
 from a3cnp_plugins.samplers.sketch.board import Board
 
+_LEAST_SIZE = 4
+"""A smaller group can only lose single items, which the board weighs itself."""
+
 
 class Split(NamedTuple):
     """A pair across a cut that may be real."""
@@ -39,7 +42,11 @@ def cut_as_believed(board: Board, belief: Belief) -> None:
 
 def possible_splits(board: Board, belief: Belief) -> Iterator[Split]:
     """For each group, the chance that its least certain 2, 4, 8, ... items belong apart."""
-    large = [board.members[group] for minus_size, group in board.largest_first if minus_size <= -4]
+    large = [
+        board.members[group]
+        for minus_size, group in board.largest_first
+        if -minus_size >= _LEAST_SIZE
+    ]
     doubt = 1 - belief.confidence(belief.partition) if large else np.empty(0)
     for members in large:
         order = sorted(members, key=doubt.item, reverse=True)
