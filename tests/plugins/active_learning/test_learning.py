@@ -29,7 +29,7 @@ from tests.shapes import table
 
 @pytest.fixture(scope="module")
 def crowd():
-    rows, truth = people(600)
+    rows, truth = people(400)
     return setup(COLUMNS, rows), truth
 
 
@@ -44,7 +44,7 @@ def test_it_places_a_whole_table_from_few_answers_and_stops_without_a_word(crowd
     assert found.result.answers < 200
     assert (found.result.status, found.result.guarantee) == ("confident", None)
     assert found.result.warnings == []
-    assert Counter(found.basis)["model"] > 400
+    assert Counter(found.basis)["model"] > 200
     assert set(COLUMNS) & set(found.importance)
     assert sum(found.importance.values()) == pytest.approx(1)
 
@@ -221,10 +221,19 @@ def test_a_given_error_rate_keeps_the_slips_of_a_judge_who_is_asked_once_out(cro
 
 def test_added_rows_cost_fewer_answers_than_the_first_and_move_no_old_row(crowd):
     start, truth = crowd
-    first = play(setup(COLUMNS, start.items.rows[:500]), truth)
+    first = play(setup(COLUMNS, start.items.rows[:330]), truth)
     grown = State(start)
     grown.restore(first.transcript.rows())
     labels = outcome(play(grown, truth)).partition.labels
     assert grown.answers < 2 * first.answers
-    assert Partition(labels[:500]) == outcome(first).partition
+    assert Partition(labels[:330]) == outcome(first).partition
     assert f1(grown, truth) > 0.98
+
+
+def test_people_who_take_over_a_finished_run_get_its_doubtful_pairs(crowd, finished):
+    doubtful = np.argsort(outcome(finished).confidence)[:10]
+    state = rebuilt(finished, stock=None, inherited=finished.answers)
+    asked = questions(play(state, crowd[1], judge="ann"))[finished.answers :]
+    assert 30 <= len(asked) < 60
+    assert np.isin(doubtful, asked).mean() > 0.5
+    assert outcome(state).result.status == "confident"

@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from a3cnp.roles import Floats, Ints
-from a3cnp_plugins.beliefs.pairs import Flags
+from a3cnp_plugins.beliefs.pairs import Flags, sums
 
 EDGES, CHANCE, POSTERIOR, ANSWERS, RATIO = range(5)
 """The columns of `Links.sums`: the edges, their chances by the model alone and given their own
@@ -42,16 +42,16 @@ class Links(NamedTuple):
     @classmethod
     def of_edges(cls, left: Ints, right: Ints, chance: Floats, posterior: Floats) -> Self:
         """The edges must come from the least likely up."""
-        sums, ranks = np.zeros((len(left), 5)), np.arange(len(left))
-        sums[:, EDGES], sums[:, CHANCE], sums[:, POSTERIOR] = 1, chance, posterior
-        return cls(left, right, sums, ranks, np.full_like(ranks, -1))
+        columns, ranks = np.zeros((len(left), 5)), np.arange(len(left))
+        columns[:, EDGES], columns[:, CHANCE], columns[:, POSTERIOR] = 1, chance, posterior
+        return cls(left, right, columns, ranks, np.full_like(ranks, -1))
 
     @classmethod
     def of_answers(cls, left: Ints, right: Ints, ratios: Floats) -> Self:
         """The pairs must come from the least doubtful up."""
-        sums, ranks = np.zeros((len(left), 5)), np.arange(len(left))
-        sums[:, ANSWERS], sums[:, RATIO] = 1, ratios
-        return cls(left, right, sums, np.full_like(ranks, -1), ranks)
+        columns, ranks = np.zeros((len(left), 5)), np.arange(len(left))
+        columns[:, ANSWERS], columns[:, RATIO] = 1, ratios
+        return cls(left, right, columns, np.full_like(ranks, -1), ranks)
 
     def take(self, which: Ints | Flags) -> "Links":
         return Links(*_taken(self, which))
@@ -100,8 +100,8 @@ class Groups:
 
     def merged(self, labels: Ints) -> "Groups":
         count = len(labels)
-        sums = np.transpose([np.bincount(labels, column, count) for column in self.sums.T])
-        groups = Groups(sums, np.full(count, -1), np.zeros_like(self.tables), np.full(count, -1))
+        totals = np.column_stack([sums(labels, column, count) for column in self.sums.T])
+        groups = Groups(totals, np.full(count, -1), np.zeros_like(self.tables), np.full(count, -1))
         np.maximum.at(groups.core, labels, self.core)
         np.bitwise_or.at(groups.tables, labels, self.tables)
         np.maximum.at(groups.centre, labels, self.centre)

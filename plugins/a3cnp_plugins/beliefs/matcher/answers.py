@@ -95,7 +95,8 @@ class Answers(NamedTuple):
 
         def keys(left: Ints, right: Ints) -> Ints:
             one, other = self.cores[left], self.cores[right]
-            return np.minimum(one, other) * count + np.maximum(one, other)
+            key: Ints = np.minimum(one, other) * count + np.maximum(one, other)
+            return key
 
         between = keys(graph.left[near], graph.right[near])
         known = np.isin(between, keys(self.pairs.left, self.pairs.right))

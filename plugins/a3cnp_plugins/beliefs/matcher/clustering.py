@@ -190,7 +190,7 @@ def learn_links(units: Units) -> tuple[Regression, Floats]:
     seen = Meetings.of(units.links.take(np.arange(0)), units.groups)
     if len(units.by_doubt):
         seen = units.agglomerated(LinkModel.fit(units.ranked, seen)).meetings
-    examples = seen.take((seen.links.sums[:, [ANSWERS, EDGES]] > 0).all(axis=1))
+    examples = seen.take((seen.links.sums[:, ANSWERS] > 0) & (seen.links.sums[:, EDGES] > 0))
     regression = LinkModel.fit(units.ranked, examples).regression
     held_out = np.zeros(len(units.by_doubt))
     held_out[units.by_doubt[examples.links.asked]] = regression.held_out

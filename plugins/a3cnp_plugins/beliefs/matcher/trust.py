@@ -67,8 +67,9 @@ def repeatable(answers: Answers, most: int | None) -> Flags:
     judges = np.unique(pairs.tallies.judge)
     # A lone person gets a second look at a surprise, and no other repeat.
     if most is None and len(judges) == 1 and judges[0] > 0:
-        return answers.surprises & (pairs.answers == 1)
-    again: Flags = (pairs.pinned == 0) & (pairs.answers < (most or np.inf))
+        again: Flags = answers.surprises & (pairs.answers == 1)
+    else:
+        again = (pairs.pinned == 0) & (pairs.answers < (most or np.inf))
     return again
 
 

@@ -30,6 +30,9 @@ _LEAST_PAIRS = 1 / 20
 """Shares are of at least so many pairs for each item, so that a table without duplicates ends."""
 _FEW_LEFT = 10
 """With so few doubts left the questions may run out at any answer, so the rule looks at each."""
+_TAKING_OVER = 30
+"""People who take over from a language model are there to check it, so they get so many of the
+most doubtful pairs even if its answers were enough to stop."""
 _FARTHEST = 3
 """The forecast is at most so many times the answers so far, since learning clears most doubts."""
 _UNSETTLED = 0.05
@@ -56,8 +59,11 @@ class Watch:
         self._history: list[tuple[int, Ints]] = []
         """The answers and labels of each look, from the one that the next will look back to."""
         self._look: _Look | None = None
+        self._own_answers = 0
+        """Those of the present oracle."""
 
     def observe(self, answer: Answer) -> bool:
+        self._own_answers += answer.number >= self._view.problem.inherited
         renewed, look = self._refits.advance(), self._look
         # An answer clears up a doubt or two.
         if look and look.doubts - 2 * (self._view.evidence.answers - look.answers) <= _FEW_LEFT:
@@ -92,14 +98,16 @@ class Watch:
             drift = (changed - fit.error_rate * (1 - _LOOK_BACK) * answers) / scale
 
         least = min(_LEAST_ANSWERS, int(_LEAST_FOR_EACH_ITEM * len(labels)))
+        needed = int(np.count_nonzero(np.cumsum(best) > problem.delta))
         remaining = max(
-            min(np.count_nonzero(np.cumsum(best) > problem.delta), _FARTHEST * max(answers, least)),
-            (drift > problem.delta) * max(1, int((1 - _LOOK_BACK) * answers)),
+            min(needed, _FARTHEST * max(answers, least)),
+            max(1, int((1 - _LOOK_BACK) * answers)) if drift > problem.delta else 0,
             least - answers,
+            _TAKING_OVER - self._own_answers if problem.inherited else 0,
         )
         if answers and not open_.any():
             remaining = 0
-        return _Look(fit, answers, float(best.sum()), int(open_.sum()), int(remaining))
+        return _Look(fit, answers, float(best.sum()), int(open_.sum()), remaining)
 
     def _worded(self, look: _Look, final: bool) -> Verdict:
         fit, stop, answers = look.fit, not look.remaining, self._view.evidence.answers
