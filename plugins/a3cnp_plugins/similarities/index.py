@@ -1,9 +1,5 @@
 """The index that every built-in similarity returns, given its own way to compare contents.
 
-Items with identical content are compared only once. The distinct contents are numbered in an order
-that depends on the contents alone, and copies are ordered by their ids, so shuffling the rows of a
-table changes nothing.
-
 Each item's nearest neighbours alone would leave a large cluster in pieces, since a few close
 variants use up each other's places. So the candidates are `count` maximum spanning forests, each
 from what the earlier ones left (Nagamochi and Ibaraki's sparse certificate). That keeps every
@@ -11,28 +7,18 @@ item's `count` best pairs, and spends what is left of `count` pairs an item on b
 forest prefers *leads*: pairs that are strikingly alike in one respect, however low their score.
 """
 
-import zlib
 from collections.abc import Callable
 from functools import partial
 from typing import Protocol
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 
-from a3cnp.roles import Candidates, Floats, Ints, Items, Workspace
-from a3cnp_plugins.similarities.pairs import (
-    Pairs,
-    Singles,
-    distinct,
-    joined,
-    keys,
-    places,
-    rarity,
-    spans,
-)
+from a3cnp.roles import Candidates, Floats, Ints, Workspace
+from a3cnp_plugins.similarities.contents import Contents
+from a3cnp_plugins.similarities.pairs import Pairs, Singles, distinct, joined, keys, places, spans
 
 LEAST_SPARE, MOST_SPARE = 2, 30
 """How many neighbours beyond `count` each content offers the forests, to find bridges among."""
@@ -42,7 +28,6 @@ LEADS_FROM = 3
 """The fewest forests of which one can be spared for leads."""
 BLOCK_PAIRS = 10_000
 """The pairs in a block. Even of long records, this many need only about a hundred megabytes."""
-SELDOM_REPEATED = "not copies of something common"
 
 
 class Comparison(Protocol):
@@ -60,57 +45,6 @@ class Comparison(Protocol):
     def score(self, left: Ints, right: Ints) -> Singles: ...
 
     def features(self, left: Ints, right: Ints) -> Singles: ...
-
-
-@attrs.frozen(eq=False)
-class Contents:
-    """The items' distinct contents. Where tables are linked, each table has its own."""
-
-    copies: Ints
-    """For each item, a label that it shares with identical items in any table."""
-    of_item: Ints
-    order: Ints
-    """The items, by content and then by id."""
-    counts: Ints
-    """How many items have each content."""
-    labels: Ints
-    """Each content's label in `copies`."""
-    repeats: Ints
-    """How many items have that label, in all tables."""
-    tables: Ints | None
-    """Each content's table, if two from one table cannot match."""
-
-    @classmethod
-    def of(cls, items: Items, copies: Ints, workspace: Workspace) -> "Contents":
-        """`copies` must number the contents 0, 1, 2… in an order of their own."""
-        linked = len(items.sources) > 0 and not workspace.duplicates_within
-        sources = np.asarray(items.sources, np.int64) if linked else np.zeros_like(copies)
-        found, of_item, counts = np.unique(
-            copies << 32 | sources, return_inverse=True, return_counts=True
-        )
-        # Ids often follow the true clusters, so it is their checksums that put copies in order.
-        checksums = np.zeros(len(items), np.int64)
-        copied = np.flatnonzero(counts[of_item] > 1).tolist()
-        checksums[copied] = [zlib.crc32(items.names[it].encode(errors="replace")) for it in copied]
-        order = np.argsort(of_item << 32 | checksums, kind="stable")
-        labels, tables = found >> 32, found & 0xFFFFFFFF if linked else None
-        return cls(copies, of_item, order, counts, labels, np.bincount(copies)[labels], tables)
-
-    @property
-    def examples(self) -> Ints:
-        """An item of each content."""
-        examples: Ints = self.order[np.cumsum(self.counts) - self.counts]
-        return examples
-
-    def identical(self, left: Ints, right: Ints) -> NDArray[np.bool_]:
-        return np.equal(self.labels[left], self.labels[right])
-
-    def seldom_repeated(self, left: Ints, right: Ints) -> Singles:
-        """A feature that is below 1 for copies, and the lower the more of them there are.
-
-        It lets a model learn that 400 rows of "Walk-in customer" are not one person.
-        """
-        return rarity(np.where(self.identical(left, right), self.repeats[left], 1), len(self.order))
 
 
 @attrs.frozen(eq=False)
@@ -145,42 +79,43 @@ class ContentIndex:
         spare = min(max(SPARE_PAIRS // len(self.contents.counts), LEAST_SPARE), MOST_SPARE)
         alike = distinct([self.comparison.neighbours(count + spare, self.workspace)])
         leads = self.comparison.leads(self.workspace) if count >= LEADS_FROM else joined([])
-        first = np.cumsum(self.contents.counts) - self.contents.counts
-        leads = first[leads[0]], first[leads[1]]
-        left, right = distinct([self._shortlist(alike, count), leads])
-        lead_places = np.searchsorted(keys((left, right)), keys(leads))
+
+        # From here on an item is known by its place in `order`.
+        leads = self.contents.starts[leads[0]], self.contents.starts[leads[1]]
+        left, right = distinct([self._of_items(alike, count), self._fillers(alike, count), leads])
         score = self.score(order[left], order[right])
+        lead_places = np.searchsorted(keys((left, right)), keys(leads))
         kept = _forests((left, right), score, lead_places, len(order), count)
         left, right = order[left[kept]], order[right[kept]]
         return Candidates(np.minimum(left, right), np.maximum(left, right), score[kept])
 
-    def _shortlist(self, alike: Pairs, count: int) -> Pairs:
-        """Pairs of items, by their places in `order`, for the forests to choose from."""
-        counts, size = self.contents.counts, len(self.contents.order)
-        first = np.cumsum(counts) - counts
-        # Copies take turns, so that no one item stands for all that share its content.
+    def _of_items(self, alike: Pairs, count: int) -> Pairs:
+        """Pairs of contents as pairs of items. Copies take turns, so that none stands for all."""
+        counts, starts = self.contents.counts, self.contents.starts
         fewer, more = np.sort([counts[end] for end in alike], axis=0)
         turns = np.maximum(fewer, np.minimum(more, count))
         turn = places(turns)
         one, other = (np.repeat(end, turns) for end in alike)
-        parts = [(first[one] + turn % counts[one], first[other] + turn % counts[other])]
+        return starts[one] + turn % counts[one], starts[other] + turn % counts[other]
 
-        # Pairing an item with the next few links it to its copies, and gives an item that
-        # resembles nothing some pairs all the same.
+    def _fillers(self, alike: Pairs, count: int) -> Pairs:
+        """Items paired with the next few that they may match.
+
+        That links an item to its copies, and gives some pairs even to one that resembles nothing.
+        """
+        counts, steps = self.contents.counts, np.arange(count)
         found = np.bincount(np.concatenate(alike), minlength=len(counts))
         wanting = np.flatnonzero(np.repeat((counts > 1) | (found < count), counts))
         if self.contents.tables is None:
-            parts += [(wanting, (wanting + step) % size) for step in range(1, count + 1)]
-            return joined(parts)
-        tables = np.repeat(self.contents.tables, counts)
+            return wanting.repeat(count), (wanting[:, None] + 1 + steps).ravel() % counts.sum()
+        tables, parts = np.repeat(self.contents.tables, counts), []
         for table in np.unique(tables):
             own, others = wanting[tables[wanting] == table], np.flatnonzero(tables != table)
-            start = np.searchsorted(others, own) + places(counts)[own]
-            steps = range(min(count, len(others)))
-            parts += [(own, others[(start + step) % len(others)]) for step in steps]
-        left, right = joined(parts)
-        across = tables[left] != tables[right]
-        return left[across], right[across]
+            if len(others):
+                start = np.searchsorted(others, own) + places(counts)[own]
+                partners = others[(start[:, None] + steps).ravel() % len(others)]
+                parts.append((own.repeat(count), partners))
+        return joined(parts)
 
 
 def for_pairs(

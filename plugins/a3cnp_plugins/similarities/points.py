@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from a3cnp.roles import Index, Ints, Items, Workspace
-from a3cnp_plugins.similarities.index import SELDOM_REPEATED, ContentIndex, Contents
+from a3cnp_plugins.similarities.contents import SELDOM_REPEATED, Contents
+from a3cnp_plugins.similarities.index import ContentIndex
 from a3cnp_plugins.similarities.pairs import Pairs, Singles, best_in_rows, joined, places, spans
 
 FEW_DIMENSIONS = 8

@@ -1,4 +1,13 @@
-"""The similarity `text`."""
+"""The similarity `text`.
+
+A table passes through these modules in turn:
+
+- `cells` numbers each column's distinct values, and `alignment` unites linked tables' columns.
+- `folding` and `quantities` give each value one spelling, as text, a number or a date.
+- `tokens`, `spelling` and `vectors` make each value a sparse vector.
+- `fields` compares two cells, and `weights` says how much each counts.
+- `records` compares two records, and `search` finds which ones are worth comparing.
+"""
 
 import attrs
 import numpy as np
@@ -21,7 +30,8 @@ class Text:
     )
 
     def index(self, items: Items, workspace: Workspace) -> Index:
-        from a3cnp_plugins.similarities.index import ContentIndex, Contents
+        from a3cnp_plugins.similarities.contents import Contents
+        from a3cnp_plugins.similarities.index import ContentIndex
         from a3cnp_plugins.similarities.text.alignment import aligned
         from a3cnp_plugins.similarities.text.cells import read_columns, row_labels
         from a3cnp_plugins.similarities.text.fields import read_fields

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
 from a3cnp.roles import Ints, Workspace
-from a3cnp_plugins.similarities.index import SELDOM_REPEATED, Contents, for_pairs
+from a3cnp_plugins.similarities.contents import SELDOM_REPEATED, Contents
+from a3cnp_plugins.similarities.index import for_pairs
 from a3cnp_plugins.similarities.pairs import Pairs, Singles, best_of_each, joined, numbering, rarity
 from a3cnp_plugins.similarities.text import search
 from a3cnp_plugins.similarities.text.fields import Field
@@ -88,13 +89,8 @@ class Records:
         found = search.by_sorting(words, self.contents.tables, workspace)
         found = best_of_each(found, for_pairs(partial(dots, words), found, workspace), count)
         near = search.by_measurements(self.fields, count, self.contents, workspace)
-        return joined(
-            [
-                found,
-                near,
-                search.by_rare_tokens(self.vectors, count, self.contents.tables, workspace),
-            ]
-        )
+        rare = search.by_rare_tokens(self.vectors, count, self.contents.tables, workspace)
+        return joined([found, near, rare])
 
     def leads(self, workspace: Workspace) -> Pairs:
         return search.by_single_columns(self.fields, self.contents.tables, workspace)
@@ -109,6 +105,7 @@ class Records:
         covered = np.nan_to_num(words.covered(0.5))
         columns = np.array([field.features(left, right) for field in self.fields], np.float32)
         agree, fit = columns.reshape(len(self.fields), 2, len(left)).swapaxes(0, 1)
+        # In the order of `_WHOLE_RECORD`.
         found = [
             self._with_copies(text.dots, left, right),
             self._with_copies(text.containment(1), left, right),
@@ -142,6 +139,7 @@ def _inverted(fields: Sequence[Field], weights: Sequence[Singles]) -> tuple[Ints
         parts.append(csr_array(entries, shape=(len(weight), len(tokens))))
     values = vstack(parts, format="csr")
 
+    # Multiplying by which values each record holds adds up its cells.
     starts = np.cumsum([0, *map(len, weights)])[:-1]
     cells = (np.column_stack([field.codes for field in fields]) + starts).astype(np.int32)
     ends = np.arange(0, cells.size + 1, len(fields), dtype=np.int32)

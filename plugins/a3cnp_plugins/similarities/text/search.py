@@ -19,7 +19,8 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from a3cnp.roles import Ints, Workspace
-from a3cnp_plugins.similarities.index import Contents, for_pairs
+from a3cnp_plugins.similarities.contents import Contents
+from a3cnp_plugins.similarities.index import for_pairs
 from a3cnp_plugins.similarities.pairs import Pairs, best_in_rows, distinct, joined, places, spans
 from a3cnp_plugins.similarities.points import Points
 from a3cnp_plugins.similarities.text.fields import RIVALS, Field
@@ -39,6 +40,8 @@ SKETCH_WORDS = 16
 """How many of a record's rarest words the sorts use."""
 KEY_WORDS = 4
 """How many words make a sort's key. Records that agree on so many are few, or are duplicates."""
+LEAD_SHARE = 0.25
+"""The searches for leads together take this share of the work, as a lead rests on rare tokens."""
 LEAST_LEAD = 0.25
 """By how much a lead's cosine must stand out. Among random texts the nearest do by about 0.1."""
 
@@ -142,9 +145,10 @@ def by_single_columns(fields: Sequence[Field], tables: Ints | None, workspace: W
     for field in varied if len(fields) > 1 else ():
         holders = field.vectors.rows[field.codes].T.tocsr()
         cells = holders[np.argsort(np.diff(holders.indptr), kind="stable")].T.tocsr()
-        left, right = by_rare_tokens(cells, RIVALS, tables, workspace, 0.25 / len(varied))
+        left, right = by_rare_tokens(cells, RIVALS, tables, workspace, LEAD_SHARE / len(varied))
         left, right = left[left != right], right[left != right]
         alike = for_pairs(partial(dots, cells), (left, right), workspace)
+        # The least alike of a cell's rivals; or 0, if it resembles fewer than that.
         floor = (np.bincount(left, minlength=len(field.codes)) >= RIVALS).astype(np.float32)
         np.minimum.at(floor, left, alike)
         margin = alike - floor[left]
