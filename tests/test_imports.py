@@ -14,7 +14,7 @@ PUBLIC = ("a3cnp", "a3cnp.roles", "a3cnp.tables", "a3cnp.theory", "a3cnp.testing
 LAYERS = {
     "framework": """errors,limits model theory roles tables discovery config session journal report
         web running sweeps api review testing cli __init__,__main__""",
-    "plugins": """__init__ every_pair beliefs audit
+    "plugins": """__init__ every_pair beliefs audit,baselines
         thresholds similarities,projections,allocators,samplers,stopping,oracles,presets""",
 }
 """Each part imports only from those before it. Parts that commas join do not import each other."""

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from a3cnp.api.clustering import acluster, cluster, run
     from a3cnp.api.replaying import replay
     from a3cnp.api.session import Session
+    from a3cnp.api.sweeping import sweep
     from a3cnp.discovery.hooks import hookimpl
     from a3cnp.errors import InputError
     from a3cnp.model.questions import Question
@@ -29,6 +30,7 @@ __all__ = [
     "hookimpl",
     "replay",
     "run",
+    "sweep",
 ]
 
 # Imported on first use, so that `a3cnp --help` does not wait for numpy.
@@ -44,6 +46,7 @@ _HOMES = {
     "hookimpl": "discovery.hooks",
     "replay": "api.replaying",
     "run": "api.clustering",
+    "sweep": "api.sweeping",
 }
 
 if not TYPE_CHECKING:

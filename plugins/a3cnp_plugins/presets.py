@@ -1,5 +1,7 @@
 """The built-in strategies."""
 
+from collections.abc import Mapping
+
 import a3cnp
 
 _PAPER = {
@@ -8,10 +10,12 @@ _PAPER = {
     "allocator": "sup-inf",
     "threshold": "beta",
 }
+_RANKING = {"projection": "correlation", "stopping": "every-pair"}
+_PIVOTS = {"projection": "pivots", "sampler": "pivots"}
 
 
 @a3cnp.hookimpl
-def a3cnp_presets() -> dict[str, dict[str, str]]:
+def a3cnp_presets() -> dict[str, Mapping[str, object]]:
     return {
         "active-learning": {
             "projection": "predicted",
@@ -25,4 +29,8 @@ def a3cnp_presets() -> dict[str, dict[str, str]]:
         "track-and-stop": {**_PAPER, "stopping": "glr"},
         "mixture": {"projection": "hamming", "sampler": "challenger", "stopping": "mixture"},
         "chen": {"projection": "hamming", "sampler": "chen", "stopping": "lil"},
+        "entropy": {**_RANKING, "sampler": "entropy"},
+        "maxexp": {**_RANKING, "sampler": "maxexp"},
+        "qecc": {**_PIVOTS, "stopping": {"name": "pivots", "repeats": 1}},
+        "kc-fb": {**_PIVOTS, "stopping": "pivots"},
     }

@@ -6,10 +6,14 @@ import a3cnp
 from a3cnp.discovery.registry import Registry
 from tests.support import simulation
 
+BASELINES = {"entropy", "maxexp", "pivots", "every-pair"}
+"""They end without testing that they are right. Their own tests have their combinations."""
+
 
 def built_in(role):
     registry = Registry()
-    return [name for name in registry.names(role) if registry.find(role, name).package == "a3cnp"]
+    names = [name for name in registry.names(role) if name not in BASELINES]
+    return [name for name in names if registry.find(role, name).package == "a3cnp"]
 
 
 @pytest.mark.parametrize(

@@ -136,6 +136,8 @@ def _oracle(written: _Written, registry: Registry, base: Path) -> Chosen[Any] | 
     if written.oracle is None:
         return None
     oracle = choose("oracle", written.oracle, registry, "oracle", base)
+    if oracle.trait("wants_truth") and written.items.truth:
+        oracle = Chosen(oracle.name, attrs.evolve(oracle.plugin, truth=written.items.truth))
     # An oracle that reads a log does so in the way that the [log] table describes.
     for name, (_, kind) in fields(type(oracle.plugin)).items():
         if kind is tables.LogForm and written.log != tables.LogForm():

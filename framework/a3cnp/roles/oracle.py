@@ -178,7 +178,10 @@ class Supply:
 
 
 class Oracle(Protocol):
-    """An oracle with the class variable `needs_folder = True` always gets an output folder."""
+    """An oracle with the class variable `needs_folder = True` always gets an output folder.
+
+    If its property `wants_truth` is true, its option `truth` is set to `items.truth`.
+    """
 
     def open(self, items: Items | None, seed: int) -> Supply:
         """Read any files and get ready. `items` are the configuration's, if it has any."""

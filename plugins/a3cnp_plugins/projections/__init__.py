@@ -1,6 +1,8 @@
 """The built-in projections."""
 
 import a3cnp
+from a3cnp_plugins.baselines.correlation import Correlation
+from a3cnp_plugins.baselines.pivots import PivotProjection
 from a3cnp_plugins.projections.audit import Audited
 from a3cnp_plugins.projections.hamming import Hamming
 from a3cnp_plugins.projections.posterior import Posterior
@@ -9,4 +11,11 @@ from a3cnp_plugins.projections.predicted import Predicted
 
 @a3cnp.hookimpl
 def a3cnp_projections() -> dict[str, type]:
-    return {"audit": Audited, "hamming": Hamming, "posterior": Posterior, "predicted": Predicted}
+    return {
+        "audit": Audited,
+        "correlation": Correlation,
+        "hamming": Hamming,
+        "pivots": PivotProjection,
+        "posterior": Posterior,
+        "predicted": Predicted,
+    }

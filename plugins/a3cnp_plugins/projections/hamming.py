@@ -5,9 +5,7 @@ import numpy as np
 
 from a3cnp.roles import Estimate, Evidence, Ints, Partition, Problem, between, option
 from a3cnp.theory import MAX_ENUMERATED, all_partitions
-
-_LEAST_MARGIN = 1e-3
-"""The model needs p > ½ > q, so rates on the wrong side are put this far on the right one."""
+from a3cnp_plugins.beliefs.counting import chances
 
 
 @attrs.frozen
@@ -62,15 +60,3 @@ def _enumerate(evidence: Evidence) -> Partition:
     scores = _majorities(asked, yes) + margins / (evidence.answers + 2)
     partitions = all_partitions(evidence.item_count)
     return partitions[int((partitions.together @ scores).argmax())]
-
-
-def chances(evidence: Evidence, partition: Partition) -> tuple[float, float]:
-    """The shares of "same" inside and between clusters, clipped into the model."""
-    left, right = evidence.pairs
-    inside = partition.labels[left] == partition.labels[right]
-    asked, yes = evidence.asked, evidence.yes
-    asked_inside, yes_inside = int(asked @ inside), int(yes @ inside)
-    asked_between, yes_between = evidence.answers - asked_inside, int(yes.sum()) - yes_inside
-    p = yes_inside / asked_inside if asked_inside else 0.75
-    q = yes_between / asked_between if asked_between else 0.25
-    return max(p, 0.5 + _LEAST_MARGIN), min(q, 0.5 - _LEAST_MARGIN)
