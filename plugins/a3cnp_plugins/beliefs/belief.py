@@ -57,8 +57,8 @@ class BayesBelief:
         self._problem = problem
         # The caller's evidence goes on growing, so the answers are copied now.
         self._log = evidence.log
-        self._start = previous._hand_on if isinstance(previous, BayesBelief) else _Start()
-        self._hand_on = self._start
+        self._start: _Start = previous._hand_on if isinstance(previous, BayesBelief) else _Start()
+        self._hand_on: _Start = self._start
         self._reading: _Reading | None = None
         self._doubted: tuple[Partition, Doubts, float] | None = None
 

@@ -59,7 +59,7 @@ def _lasting_branches(distance: Floats) -> list[list[int]]:
     members, heights = [[leaf] for leaf in range(count)], [0.0] * count
     best: list[tuple[float, list[list[int]]]] = [(0.0, [])] * count
     for one, other, height, _ in linkage(distance[np.triu_indices(count, 1)], "average").tolist():
-        total, chosen = 0.0, []
+        total, chosen = 0.0, list[list[int]]()
         for branch in (int(one), int(other)):
             gain, branches = best[branch]
             if branch >= count and height >= _LEAST_GAP * heights[branch]:

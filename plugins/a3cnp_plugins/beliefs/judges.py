@@ -83,7 +83,7 @@ class Judges:
         def within(groups: Ints, rows: Flags | slice, worth: Floats) -> float:
             """The correlation within groups of tallies, each of which is about one pair."""
             groups = groups[rows]
-            count, same = (np.bincount(groups, (worth * it)[rows]) for it in (asked, yes))
+            count, same = (sums(groups, (worth * it)[rows], 0) for it in (asked, yes))
             about = np.zeros(len(count), dtype=np.int64)
             about[groups] = pair[rows]
             again = count > 1
@@ -118,8 +118,8 @@ class Judges:
     def _with_rates(self, pairs: Pairs, worth: Floats, chance: Floats) -> Self:
         _, judge, asked, yes = pairs.tallies
         true, false = worth * chance, worth * (1 - chance)
-        trials = [np.bincount(judge, share * asked) for share in (true, false)]
-        errors = [np.bincount(judge, true * (asked - yes)), np.bincount(judge, false * yes)]
+        trials = [sums(judge, share * asked, 0) for share in (true, false)]
+        errors = [sums(judge, true * (asked - yes), 0), sums(judge, false * yes, 0)]
         first = self.first_error
         common = (np.sum(errors) + _FIRST_ANSWERS * first) / (np.sum(trials) + _FIRST_ANSWERS)
         (missed, each_missed), (q, judge_q) = (

@@ -17,7 +17,7 @@ Flags: TypeAlias = NDArray[np.bool_]
 
 
 def sums(groups: Ints, values: Floats | Ints | Flags, count: int) -> Floats:
-    """The total of the values in each of `count` groups."""
+    """The total of the values in each group, of which there are `count` at least."""
     return np.bincount(groups, values, count).astype(np.float64, copy=False)
 
 
@@ -104,7 +104,8 @@ class Pairs:
     @cached_property
     def asked(self) -> Flags:
         """Whether each pair has an answer or a pin."""
-        return (self.answers > 0) | (self.pinned != 0)
+        asked: Flags = (self.answers > 0) | (self.pinned != 0)
+        return asked
 
     @cached_property
     def called_same(self) -> Flags:

@@ -99,7 +99,7 @@ class Prior:
         too, as in the Chinese restaurant process. If they are, few pairs between two large groups
         are a sign against that.
         """
-        product = np.log(size * other_size)
+        product: Floats = np.log(size * other_size)
         if blocked:
             return self.size_exponent * product
         ways = gammaln(size + other_size) - gammaln(size) - gammaln(other_size)
