@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 from a3cnp import tables
-from a3cnp.errors import InputError, some
+from a3cnp.errors import InputError, log, some
 from a3cnp.model.items import Candidates, Items
 from a3cnp.tables import frames
 from a3cnp.tables.candidates import distinct_pairs, read_candidates
@@ -25,6 +25,15 @@ def as_path(out: Folder) -> Path | None:
 
 def as_items(items: Any, vectors: Any = None) -> Items:
     """A frame's rows, or any distinct values."""
+    is_file = isinstance(items, str) and "." in items and os.path.isfile(items)  # noqa: PTH113
+    is_columns = (
+        isinstance(items, Mapping) and items and all(isinstance(it, list) for it in items.values())
+    )
+    if is_file or is_columns:
+        log.warning(
+            "The items are the %s. To cluster a table's rows, pass a frame.",
+            f"characters of {items!r}" if is_file else "keys of this mapping",
+        )
     found = frames.frame_items(items) if frames.is_frame(items) else Items(tuple(items))
     if vectors is None:
         return found

@@ -62,6 +62,7 @@ def audit(
     from a3cnp.model.result import Status
     from a3cnp.running.audit import Terms, audited_items, opened_audit
     from a3cnp.running.inputs import Given
+    from a3cnp.running.logs import check_same_rows
     from a3cnp.running.runs import output_folder
     from a3cnp.tables.clusters import read_clusters
 
@@ -71,6 +72,7 @@ def audit(
             out = config.with_suffix(".audit")
         display.folder = out
         items = audited_items(checked)
+        check_same_rows(clusters, items)
         clustering = read_clusters(clusters, items, checked.items)
         given = Given(items=items, clustering=clustering, show=display.step)
         terms = Terms(precision=precision, recall=recall, margin=margin)

@@ -92,13 +92,15 @@ class Journal:
         score = None if scores is None else np.frombuffer(scores, "<f8").copy()
         return json.loads(setting), None if (left < 0).any() else Candidates(left, right, score)
 
-    def pins(self, *, from_file: bool) -> list[Pin]:
+    def pins(self, *, from_file: bool, version: Version | None = None) -> list[Pin]:
         """The pins that hold between today's rows: those of `items.pins`, or else the others."""
         query = (
             "left_entity, right_entity, same, holds FROM pins WHERE from_file = ? ORDER BY rowid"
         )
         holds = {pin(*pair): held for *pair, held in self._all(query, from_file)}
-        place = positions(self.versions[-1].entities, key_count(self.versions)).tolist()
+        place = positions(
+            (version or self.versions[-1]).entities, key_count(self.versions)
+        ).tolist()
         found = (
             pin(place[left], place[right], same) for (left, right, same), it in holds.items() if it
         )

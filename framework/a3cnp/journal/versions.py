@@ -4,17 +4,18 @@ Each row has two numbers. Its key stands for what the judges saw, so answers go 
 an edited row gets a new one. Its entity stands for the thing that the row describes, and survives
 an edit, so pins and cluster numbers go with the entity.
 
-A row is recognised by its id and its content or, where the ids are only row numbers, by its
-content alone. Content is compared on the columns that both versions have, so a new column edits
-no row. Older versions are searched too: a row that comes back gets its answers back.
+A row is recognised by its id and its content, or else by a content that no other row has. Where
+the ids are only row numbers, content alone counts. It is compared on the columns that both versions
+have, so a new column edits no row, provided that those columns tell the rows apart.
+Older versions are searched too: a row that comes back gets its answers back.
 """
 
 import hashlib
 import os
-from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections import Counter, defaultdict, deque
+from collections.abc import Hashable, Iterable, Iterator, Sequence, Set
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import attrs
 import numpy as np
@@ -132,28 +133,53 @@ def compare(earlier: Sequence[Version], new: Version) -> Comparison:
 def _recognise(old: Version, new: Version, keys: list[int], entities: list[int]) -> None:
     """Give each row of `new` that has no key yet that of its equal in `old`, if there is one."""
     shared = _shared_columns(old, new)
-    if not shared and (old.columns or new.columns):
+    then = _contents(old, [column for column, _ in shared])
+    now = _contents(new, [column for _, column in shared])
+    dropped, added = len(shared) < len(old.columns), len(shared) < len(new.columns)
+    # Columns were swapped for others, and those left, such as a country, tell few rows apart.
+    if dropped and added and (not shared or 2 * len(set(then)) < len(set(map(tuple, old.rows)))):
         return
-    by_content = new.numbered and bool(shared)
-    waiting, taken = defaultdict(list), set(entities)
-    signs = _signs(old, [column for column, _ in shared], by_content)
-    for row in reversed(range(len(signs))):
-        if old.entities[row] not in taken:
-            waiting[signs[row]].append(row)
-    for row, sign in enumerate(_signs(new, [column for _, column in shared], by_content)):
-        if keys[row] < 0 and (equals := waiting.get(sign)):
-            equal = equals.pop()
-            keys[row], entities[row] = old.keys[equal], old.entities[equal]
+
+    def match(
+        old_signs: Iterable[Hashable], new_signs: Iterable[Hashable], never: Set[Any]
+    ) -> None:
+        waiting, taken = defaultdict[Hashable, deque[int]](deque), set(entities)
+        for row, sign in enumerate(old_signs):
+            if old.entities[row] not in taken and then[row] not in never:
+                waiting[sign].append(row)
+        for row, sign in enumerate(new_signs):
+            if keys[row] < 0 and (equals := waiting.get(sign)):
+                equal = equals.popleft()
+                keys[row], entities[row] = old.keys[equal], old.entities[equal]
+
+    if not new.numbered or not (old.columns or new.columns):
+        match(zip(old.names, then, strict=True), zip(new.names, now, strict=True), set())
+    if not (shared or new.images):
+        return
+    unclear = _unclear(old, then) | _unclear(new, now) if dropped or added else set()
+    if new.numbered:
+        match(_in_table(old, then), _in_table(new, now), unclear)
+    # Ids change too, as when a file is renamed or an export numbers its rows anew.
+    repeated = {it for each in (then, now) for it, count in Counter(each).items() if count > 1}
+    match(then, now, repeated)
 
 
-def _signs(version: Version, columns: Sequence[int], by_content: bool) -> list[Hashable]:
-    """For each row, all that must be equal for it to be the same row."""
-    count, names = len(version.names), version.names
-    if by_content:
-        # Only the name of the row's table is left of an id such as "crm:17".
-        names = [name.rpartition(":")[0] for name in names]
+def _contents(version: Version, columns: Sequence[int]) -> list[Hashable]:
+    """For each row, its cells in these columns and its image."""
+    count = len(version.names)
     cells = [tuple(row[at] for at in columns) for row in version.rows] or [()] * count
-    return list(zip(names, cells, version.image_marks or [""] * count, strict=True))
+    return list(zip(cells, version.image_marks or [""] * count, strict=True))
+
+
+def _in_table(version: Version, contents: Sequence[Hashable]) -> Iterator[Hashable]:
+    """Each content with the name of its table, which is all that counts of an id like "crm:17"."""
+    return zip((name.rpartition(":")[0] for name in version.names), contents, strict=True)
+
+
+def _unclear(version: Version, contents: Sequence[Hashable]) -> set[Hashable]:
+    """The contents that rows share which differ in their other columns."""
+    rows = set(zip(contents, map(tuple, version.rows), strict=False))
+    return {it for it, count in Counter(content for content, _ in rows).items() if count > 1}
 
 
 def _shared_columns(old: Version, new: Version) -> list[tuple[int, int]]:

@@ -41,7 +41,7 @@ class Items:
         try:
             distinct = len(self.positions)
         except TypeError as error:
-            raise InputError(f"Items must be hashable ({error}). Pass ids instead.") from None
+            raise InputError(f"Items must be hashable ({error}). Pass ids, or a frame.") from None
         if distinct < len(self.ids):
             [(repeated, _)] = Counter(self.ids).most_common(1)
             raise InputError(f"The item {repeated!r} is repeated. Give each item once.")

@@ -8,7 +8,7 @@ aside rather than overwritten, and one that cannot be replaced gets its new vers
 import itertools
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import TextIO
@@ -21,12 +21,14 @@ from a3cnp.errors import InputError, log
 from a3cnp.journal import files
 from a3cnp.journal.records import digest
 from a3cnp.journal.store import Change, Journal
+from a3cnp.model.arrays import Floats
 from a3cnp.model.outcome import Outcome
 from a3cnp.model.result import Result
 from a3cnp.model.transcript import Fate, Row
 from a3cnp.report.merged import merged_rows
 
 _FILES = ("result.json", "clusters.csv", "answers.csv", "report.html")
+_VECTORS = "vectors.npy"
 _SAME_RUN_SECONDS = 2
 """Format 1 has no digests, but its report was written last. A FAT disk rounds times by so much."""
 
@@ -47,6 +49,24 @@ def claim(folder: Path) -> Iterator[Journal]:
 def has_journal(folder: Path) -> bool:
     path = folder / files.FILE
     return path.is_file() and path.stat().st_size > 0
+
+
+def keep_vectors(folder: Path, vectors: Floats) -> None:
+    """Those that a program passed have no file of their own, and a replay needs them."""
+    with _draft(folder / _VECTORS).open("wb") as file:
+        np.save(file, vectors, allow_pickle=False)
+    _draft(folder / _VECTORS).replace(folder / _VECTORS)
+
+
+def kept_vectors(folder: Path) -> Floats:
+    try:
+        vectors: Floats = np.load(folder / _VECTORS)
+    except (OSError, ValueError):
+        raise InputError(
+            f"The session in {folder} compared its items by vectors, and its {_VECTORS} is missing "
+            "or damaged. Resume it with the same vectors, which writes that file again."
+        ) from None
+    return vectors
 
 
 def as_json(result: Result) -> str:
@@ -97,6 +117,11 @@ def put_in_place(journal: Journal, drafted: Mapping[str, Path]) -> None:
         if (folder / name).is_file():
             digests[name] += [_digest_if_readable(folder / name)]
     journal.write(Change(facts=[("files", {**known, **digests})]))
+    # A file that this run does not make would pass for one of its own.
+    for name in set(known) - set(drafted):
+        with suppress(OSError):
+            if not _was_edited(folder / name, known):
+                (folder / name).unlink()
     for name, draft in drafted.items():
         path = folder / name
         try:

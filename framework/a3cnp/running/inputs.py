@@ -114,10 +114,12 @@ def sources(config: Config, items: Items) -> Ints | None:
 def read_pins(config: Config, items: Items) -> tuple[Pin, ...]:
     if (path := config.items.pins) is None:
         return ()
-    pins = [
-        (it.left, it.right, it.same)
-        for it in pins_file.read_pins(path, items, config.items.encoding)
-    ]
+    try:
+        read = pins_file.read_pins(path, items, config.items.encoding)
+    except InputError as error:
+        gone = " If that row has left the table, delete its pins." * ("one of the" in str(error))
+        raise InputError(f"{error}{gone}") from None
+    pins = [(it.left, it.right, it.same) for it in read]
     try:
         return consistent(pins, items.names)
     except InputError as error:

@@ -7,6 +7,7 @@ from a3cnp import tables
 from a3cnp.config.settings import Config
 from a3cnp.errors import InputError, some
 from a3cnp.journal import files
+from a3cnp.journal.versions import Version, compare
 from a3cnp.model.items import Items
 from a3cnp.model.questions import UNNAMED
 from a3cnp.model.transcript import Fate, Row
@@ -26,11 +27,36 @@ def rows_of(table: tables.AnswerTable, items: Items, where: object) -> Iterator[
         yield Row(number, left, right, same, None if judge == UNNAMED else table.judges[judge])
 
 
-def read_lessons(path: Path, items: Items, config: Config) -> Iterator[Row]:
-    """The answers in another output folder, or in a table."""
-    if path.is_dir():
-        return rows_of(tables.read_answers(path / "answers.csv", None, items), items, path)
-    return rows_of(tables.read_answers(path, config.log, items), items, path)
+def read_lessons(path: Path, items: Items, config: Config) -> list[Row]:
+    """The answers in a table, or those in another output folder that apply to today's rows."""
+    if not path.is_dir():
+        return list(rows_of(tables.read_answers(path, config.log, items), items, path))
+    with files.reading(path / files.FILE) as journal:
+        if journal.origin is None:
+            raise InputError(f"{path} holds no session to learn from.")
+        journal.versions.append(compare(journal.versions, Version.of(items, path)).version)
+        dropped = journal.dropped_judges
+        return [row for row in journal.rows() if row.fate <= Fate.SAME and row.judge not in dropped]
+
+
+def check_same_rows(clusters: Path, items: Items) -> None:
+    """Refuse the clusters of an output folder whose ids mean other rows than they do today."""
+    folder = clusters.parent if clusters.name in ("clusters.csv", "result.json") else clusters
+    if not has_journal(folder):
+        return
+    with files.reading(folder / files.FILE) as journal:
+        versions = journal.versions
+    if not versions or not (versions[-1].columns or versions[-1].images):
+        return
+    then, now = versions[-1], compare(versions, Version.of(items, folder)).version
+    key = dict(zip(then.names, then.keys, strict=True))
+    if others := [
+        it for it, ours in zip(now.names, now.keys, strict=True) if key.get(it, ours) != ours
+    ]:
+        raise InputError(
+            f"The table has changed since the clusters in {folder} were made: {some(others, 3)} "
+            "are other rows now. Run the clustering again first, which asks only about what is new."
+        )
 
 
 def caveats_beside(path: Path) -> list[str]:

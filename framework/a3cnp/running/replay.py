@@ -23,7 +23,7 @@ from a3cnp.model.pins import consistent
 from a3cnp.model.transcript import Row
 from a3cnp.running import candidates, inputs, resuming
 from a3cnp.running.candidates import Found
-from a3cnp.running.folder import claim
+from a3cnp.running.folder import claim, keep_vectors, kept_vectors
 from a3cnp.running.inputs import Given
 from a3cnp.running.logs import caveats_beside, rows_of
 from a3cnp.running.publishing import publish
@@ -161,6 +161,8 @@ def _from_journal(
     items = config.items.read() or version.items(path.parent)
     if list(items.names) != version.names:
         raise InputError(f"[items] must be the items of {path}, in the same order.")
+    if journal.fact("vectors"):
+        items = attrs.evolve(items, vectors=kept_vectors(path.parent))
     if items.images and not items.images[0].exists():
         log.warning("The images have moved, so no report can show them. Set items.folder.")
     pins = inputs.read_pins(config, items) if config.items.pins else journal.pins(from_file=True)
@@ -229,6 +231,8 @@ def _copy(found: _Source, journal: Journal, excluded: Collection[str]) -> None:
     )
     resuming.enter_items(journal, setup.items, origin, None)
     resuming.enter_pins(journal, setup.pins, setup.items.names)
+    if setup.items.vectors is not None:
+        keep_vectors(folder, setup.items.vectors)
     number = None
     if setup.candidates is not None:
         number = journal.add_candidates({"chosen": setup.candidates_chosen}, setup.candidates, None)
@@ -242,7 +246,11 @@ def _copy(found: _Source, journal: Journal, excluded: Collection[str]) -> None:
             found.rows if is_new else (),
             drops=sorted(setup.dropped_judges),
             marks=[(number, CUT_OFF) for number in setup.cut_off],
-            facts=[("origin", origin), ("truth", inputs.truth_by_name(setup))],
+            facts=[
+                ("origin", origin),
+                ("truth", inputs.truth_by_name(setup)),
+                ("vectors", setup.items.vectors is not None),
+            ],
         )
     )
 

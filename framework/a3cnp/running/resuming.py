@@ -21,7 +21,7 @@ from a3cnp.journal.records import Origin, Stage, differences, digest, is_digest
 from a3cnp.journal.store import CUT_OFF, TAUGHT, Change, Journal
 from a3cnp.journal.versions import Comparison, Version, compare
 from a3cnp.model.items import Items
-from a3cnp.model.pins import Pin, consistent
+from a3cnp.model.pins import Pin, consistent, pin
 from a3cnp.model.transcript import Fate, Row
 from a3cnp.roles import Supply
 from a3cnp.session.certificate import premises
@@ -91,14 +91,14 @@ def enter_items(journal: Journal, setup_items: Items, origin: Origin, source: st
     """Begin the journal or check its origin, and add today's table. Say whether that is new."""
     folder = journal.path.parent
     found = compare(journal.versions, Version.of(setup_items, folder, source))
-    changed = bool(found.added or found.removed or found.edited)
+    last = journal.versions[-1] if journal.versions else found.version
     if journal.origin is None:
         journal.begin(origin)
     elif difference := _difference(journal, origin, found):
         raise refusal(folder, difference)
     journal.add_version(found.version)
-    if changed or found.reordered:
-        log.info("%s", _described(found))
+    if changed := not last.has_content_of(found.version):
+        log.info("%s", _described(found, last))
     return changed
 
 
@@ -134,6 +134,35 @@ def enter_oracle(journal: Journal, oracle: dict[str, Any], supply: Supply, new_i
         lost = [row for row in journal.rows() if row.fate == Fate.OPEN]
         expired = [row._replace(fate=Fate.EXPIRED) for row in lost] if takes_over else []
         journal.stage(Change(expired, marks=[(row.number, CUT_OFF) for row in lost]))
+
+
+def check_ids(journal: Journal, before: Version, config: Config, from_file: Sequence[Pin]) -> None:
+    """Other files name rows by their ids, which may have passed to other rows since `before`."""
+    now = journal.versions[-1]
+    entity = dict(zip(now.names, now.entities, strict=True))
+    if all(
+        entity.get(name, it) == it for name, it in zip(before.names, before.entities, strict=True)
+    ):
+        return
+    written = {
+        (frozenset((now.names[one], now.names[other])), same) for one, other, same in from_file
+    }
+    meant = {pin(now.entities[one], now.entities[other], same) for one, other, same in from_file}
+    name = {it: name for name, it in entity.items()}
+    for one, other, same in journal.pins(from_file=True, version=before):
+        names, entities = (
+            (before.names[one], before.names[other]),
+            (before.entities[one], before.entities[other]),
+        )
+        if (frozenset(names), same) in written and pin(*entities, same) not in meant:
+            moved = " and ".join(name.get(it, "gone or edited") for it in entities)
+            raise InputError(
+                f"{config.items.pins} pins {' and '.join(names)}, which are other rows since the "
+                f"table changed. The rows that it meant are now {moved}. Change or delete that "
+                "pin. A column of lasting ids avoids this."
+            )
+    for path in filter(None, (config.items.truth, config.items.candidates_file)):
+        log.warning("Some ids mean other rows since the table changed. Check %s against it.", path)
 
 
 def enter_pins(journal: Journal, from_file: Sequence[Pin], names: Sequence[str]) -> tuple[Pin, ...]:
@@ -253,7 +282,7 @@ def _difference(journal: Journal, origin: Origin, found: Comparison) -> str | No
     return f"the seed {journal.origin.seed}" if journal.origin.seed != origin.seed else None
 
 
-def _described(found: Comparison) -> str:
+def _described(found: Comparison, last: Version) -> str:
     parts = [
         f"{len(names):,} {word} ({some(names, 3)})"
         for word, names in {
@@ -264,5 +293,9 @@ def _described(found: Comparison) -> str:
         if names
     ]
     parts += ["the order is new"] if found.reordered else []
+    for word, ours, theirs in (("new", found.version, last), ("gone", last, found.version)):
+        if columns := [name for name in ours.columns if name not in theirs.columns]:
+            parts.append(f"{word} columns ({some(columns, 3)})")
+    parts = parts or ["only in their ids or in the order of the columns"]
     untrusted = " Answers about edited items are no longer used." if found.edited else ""
     return f"The items have changed: {', '.join(parts)}.{untrusted}"

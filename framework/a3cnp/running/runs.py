@@ -22,7 +22,7 @@ from a3cnp.roles import Supply, workers
 from a3cnp.running import candidates, inputs, resuming
 from a3cnp.running.candidates import Found
 from a3cnp.running.engine import Engine
-from a3cnp.running.folder import claim, has_journal
+from a3cnp.running.folder import claim, has_journal, keep_vectors
 from a3cnp.running.inputs import Given, truth_by_name
 from a3cnp.running.logs import caveats_beside, read_lessons
 from a3cnp.running.publishing import publish
@@ -169,7 +169,9 @@ def _journalled(config: Config, out: Path, given: Given, stack: ExitStack) -> En
     labels = None if given.clustering is None else given.clustering.labels.tolist()
     source = resuming.read_from(config) if given.items is None else None
     origin, oracle = Origin(seed=config.seed, clustering=labels), identity(_oracle(config))
-    new_items = resuming.enter_items(journal, setup.items, origin, source)
+    before = journal.versions[-1:]
+    if new_items := resuming.enter_items(journal, setup.items, origin, source):
+        resuming.check_ids(journal, before[0], config, setup.pins)
     resuming.enter_oracle(journal, oracle, supply, new_items)
     found = _candidates(config, setup, given, journal)
     number = found and journal.add_candidates(found.setting, found.pairs, found.number)
@@ -192,8 +194,18 @@ def _journalled(config: Config, out: Path, given: Given, stack: ExitStack) -> En
         log.warning("%s", note)
     state = State(resumed)
     journal.add_stage(stage)
+    if setup.items.vectors is not None:
+        keep_vectors(out, setup.items.vectors)
     is_workbook = any(path.suffix.lower() in (".xlsx", ".xlsm") for path in config.items.paths)
-    journal.write(Change(facts=[("truth", truth_by_name(setup)), ("workbook", is_workbook)]))
+    journal.write(
+        Change(
+            facts=[
+                ("truth", truth_by_name(setup)),
+                ("workbook", is_workbook),
+                ("vectors", setup.items.vectors is not None),
+            ]
+        )
+    )
 
     state.restore(journal.rows(), redrive_from=stage.first)
     if journal.asked:

@@ -45,7 +45,9 @@ def decide(
     hears_of_losses: bool = False,
 ) -> tuple[str | None, list[str]]:
     """The guarantee for a verdict that said stop, or None, and the reasons."""
-    if not setup.strategy.stopping.trait("proven") and verdict.guarantee is None:
+    if not setup.strategy.stopping.trait("proven") and (
+        verdict.guarantee is None or setup.is_trivial
+    ):
         # It never claimed one, so there is nothing to warn of.
         return None, []
     if unproven := setup.strategy.unproven:

@@ -71,14 +71,20 @@ def test_a_frame_with_more_rows_resumes_in_its_folder(tmp_path):
     assert len(asked) == len(set(asked))
 
 
-def test_vectors_place_the_items_that_nobody_was_asked_about():
+def test_vectors_place_the_items_that_nobody_was_asked_about(tmp_path):
     labels = np.arange(150) % 3
     vectors = labels[:, None] * 10 + np.random.default_rng(0).normal(size=(150, 2))
     result = a3cnp.cluster(
-        range(150), lambda a, b: labels[a] == labels[b], budget=50, vectors=vectors, truth=labels
+        range(150),
+        lambda a, b: labels[a] == labels[b],
+        budget=50,
+        vectors=vectors,
+        truth=labels,
+        out=tmp_path,
     )
     assert result.scores["ari"] == pytest.approx(adjusted_rand_score(labels, result.labels))
     assert result.scores["ari"] > 0.9
+    assert a3cnp.replay(tmp_path).labels.tolist() == result.labels.tolist()
 
 
 def test_strings_are_their_own_content_under_active_learning():

@@ -14,6 +14,7 @@ from a3cnp import InputError
 from a3cnp.journal.versions import Version, compare
 from a3cnp.model.items import Items
 from a3cnp.roles import Reply, Supply, workers
+from a3cnp.running.logs import check_same_rows, read_lessons
 
 ANIMALS = ["ant", "ape", "bee", "bat", "cat", "cow", "doe"]
 
@@ -184,3 +185,52 @@ def test_a_guarantee_takes_pins_as_given_and_never_goes_against_one(same, status
     result = session.result()
     assert (result.status, ["a", "b"] in result.clusters) == (status, same)
     assert not same or "pins are taken as given" in result.guarantee
+
+
+def table(columns, rows, ids=None):
+    names = tuple(ids or map(str, range(1, len(rows) + 1)))
+    return Version.of(Items(names, columns, tuple(rows), numbered=ids is None), None)
+
+
+@pytest.mark.parametrize("ids", [None, "123"])
+def test_a_column_that_all_rows_share_recognises_none(ids):
+    old = table(("name", "land"), [(it, "UK") for it in "abc"], ids)
+    new = table(("person", "land"), [(it, "UK") for it in "XYZ"], ids)
+    assert compare([old], new).version.keys == [3, 4, 5]
+
+
+def test_without_ids_rows_that_only_a_dropped_column_told_apart_are_new():
+    old = table(("name", "town"), [("a", "x"), ("a", "y"), ("b", "x")])
+    assert compare([old], table(("name",), [("b",), ("a",), ("a",)])).version.keys == [2, 3, 4]
+
+
+@pytest.mark.parametrize("ids", [["1", "2"], ["shops:2", "shops:3"]])
+def test_rows_are_followed_when_their_ids_change(ids):
+    old = table(("name",), [("a",), ("b",), ("c",)], "123")
+    found = compare([old], table(("name",), [("b",), ("c",)], ids))
+    assert (found.version.keys, found.removed, found.edited) == ([1, 2], ["1"], [])
+
+
+def test_a_pin_by_row_numbers_does_not_pass_to_other_rows(run, tmp_path):
+    def pinned(names, pin):
+        (pins := tmp_path / "pins.csv").write_text(f"left,right,answer\n{pin},same\n")
+        return run([f"{it},zoo" for it in names], "name,place", pins=pins)[1]
+
+    pinned(["ant", "bee", "cat"], "1,2")
+    with pytest.raises(InputError, match="that it meant are now 2 and 3"):
+        pinned(["doe", "ant", "bee", "cat"], "1,2")
+    assert ["ant", "bee"] in groups(pinned(["doe", "ant", "bee", "cat"], "2,3"))
+
+
+def test_another_folders_ids_are_not_taken_for_todays_rows(run, tmp_path):
+    run([f"{it},zoo" for it in ("ant", "ape", "bee")], "name,place")
+    moved = Items(
+        ("1", "2", "3"),
+        ("name", "place"),
+        (("bee", "zoo"), ("ant", "zoo"), ("ape", "zoo")),
+        numbered=True,
+    )
+    with pytest.raises(InputError, match="other rows now"):
+        check_same_rows(tmp_path / "out", moved)
+    same = [(it.left, it.right) for it in read_lessons(tmp_path / "out", moved, None) if it.fate]
+    assert same == [(1, 2)]
