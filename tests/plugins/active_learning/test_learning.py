@@ -237,3 +237,13 @@ def test_people_who_take_over_a_finished_run_get_its_doubtful_pairs(crowd, finis
     assert 30 <= len(asked) < 60
     assert np.isin(doubtful, asked).mean() > 0.5
     assert outcome(state).result.status == "confident"
+
+
+@pytest.mark.parametrize(
+    "cells", [["a", "b"], ["oak", "oak"], [""] * 3, ["x"] * 4, ["a", "a", "", "b"]]
+)
+def test_tiny_and_degenerate_tables_end_on_the_truth(cells):
+    start = setup(["name"], [[cell] for cell in cells])
+    for truth in (range(len(cells)), [0] * len(cells)):
+        assert outcome(State(attrs.evolve(start, budget=0))).result.status == "budget"
+        assert outcome(play(start, truth)).partition == Partition(list(truth))

@@ -9,6 +9,7 @@ A question gains only what its doubt has over the judges' own chance of error, a
 Smaller doubts would bring in more slips than they mend, or take hundreds of answers for each.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -97,7 +98,7 @@ class Watch:
             # Slips change a pair or so each, and would go on doing so however long the run.
             drift = (changed - fit.error_rate * (1 - _LOOK_BACK) * answers) / scale
 
-        least = min(_LEAST_ANSWERS, int(_LEAST_FOR_EACH_ITEM * len(labels)))
+        least = min(_LEAST_ANSWERS, math.ceil(_LEAST_FOR_EACH_ITEM * len(labels)))
         needed = int(np.count_nonzero(np.cumsum(best) > problem.delta))
         remaining = max(
             min(needed, _FARTHEST * max(answers, least)),
