@@ -25,6 +25,7 @@ from a3cnp.model.items import Items
 
 _MARKED_BYTES = 2**16
 """With its size, this much of an image's start tells it from another without reading all."""
+_UNCOMPRESSED = frozenset({".bmp", ".pgm", ".ppm", ".tga", ".tif", ".tiff"})
 
 
 @attrs.frozen(kw_only=True)
@@ -72,7 +73,7 @@ class Version:
         if (self.names, self.columns) != (other.names, other.columns):
             return False
         # An image that cannot be read just now has no mark, and is not thereby another one.
-        marks = zip(self.image_marks, other.image_marks, strict=False)
+        marks = zip(_marks(self, other), _marks(other, self), strict=False)
         return list(map(tuple, self.rows)) == list(map(tuple, other.rows)) and all(
             ours == theirs for ours, theirs in marks if ours and theirs
         )
@@ -106,9 +107,14 @@ def compare(earlier: Sequence[Version], new: Version) -> Comparison:
     if last.has_content_of(new):
         return Comparison(attrs.evolve(new, keys=last.keys, entities=last.entities), [], [], [])
     keys, entities = [-1] * len(new.names), [-1] * len(new.names)
+    # A key is sought only in the last version that has it: older ones may lack some of its columns.
+    sought: set[int] = set()
     for old in reversed(earlier):
         if -1 in keys:
-            _recognise(old, new, keys, entities)
+            _recognise(old, new, keys, entities, sought)
+            sought.update(old.keys)
+    for old in earlier[:-1]:
+        _forget_edits(old, new, set(old.columns).difference(last.columns), keys, entities)
     by_id = {} if new.numbered else dict(zip(last.names, last.entities, strict=True))
     unused, taken = key_count(earlier), set(entities)
     for row, name in enumerate(new.names):
@@ -130,11 +136,30 @@ def compare(earlier: Sequence[Version], new: Version) -> Comparison:
     )
 
 
-def _recognise(old: Version, new: Version, keys: list[int], entities: list[int]) -> None:
+def rewritten_columns(old: Version, new: Version) -> list[str]:
+    """The columns that both have, and that have lost most of their values."""
+    shared = [
+        (name, at, new.columns.index(name))
+        for at, name in enumerate(old.columns)
+        if name in new.columns
+    ]
+    return [name for name, at, to in shared if not _mostly_kept(old, at, new, to)]
+
+
+def _mostly_kept(old: Version, at: int, new: Version, to: int) -> float:
+    """The share of an old column's values that a new column has, if that is most; or else 0."""
+    values = {row[at] for row in old.rows}
+    share = len(values & {row[to] for row in new.rows}) / max(len(values), 1)
+    return share if share > 0.5 else 0
+
+
+def _recognise(
+    old: Version, new: Version, keys: list[int], entities: list[int], sought: Set[int]
+) -> None:
     """Give each row of `new` that has no key yet that of its equal in `old`, if there is one."""
     shared = _shared_columns(old, new)
-    then = _contents(old, [column for column, _ in shared])
-    now = _contents(new, [column for _, column in shared])
+    then = _contents(old, [column for column, _ in shared], _marks(old, new))
+    now = _contents(new, [column for _, column in shared], _marks(new, old))
     dropped, added = len(shared) < len(old.columns), len(shared) < len(new.columns)
     # Columns were swapped for others, and those left, such as a country, tell few rows apart.
     if dropped and added and (not shared or 2 * len(set(then)) < len(set(map(tuple, old.rows)))):
@@ -145,7 +170,8 @@ def _recognise(old: Version, new: Version, keys: list[int], entities: list[int])
     ) -> None:
         waiting, taken = defaultdict[Hashable, deque[int]](deque), set(entities)
         for row, sign in enumerate(old_signs):
-            if old.entities[row] not in taken and then[row] not in never:
+            is_free = old.entities[row] not in taken and old.keys[row] not in sought
+            if is_free and then[row] not in never:
                 waiting[sign].append(row)
         for row, sign in enumerate(new_signs):
             if keys[row] < 0 and (equals := waiting.get(sign)):
@@ -164,11 +190,29 @@ def _recognise(old: Version, new: Version, keys: list[int], entities: list[int])
     match(then, now, repeated)
 
 
-def _contents(version: Version, columns: Sequence[int]) -> list[Hashable]:
+def _forget_edits(
+    old: Version, new: Version, columns: Set[str], keys: list[int], entities: list[int]
+) -> None:
+    """Take the keys from rows that differ in `columns`, which had gone and may be back."""
+    back = [(old.columns.index(name), to) for to, name in enumerate(new.columns) if name in columns]
+    then = dict(zip(old.keys, old.rows, strict=True)) if back else {}
+    for row, key in enumerate(keys):
+        if key in then and any(then[key][at] != new.rows[row][to] for at, to in back):
+            keys[row] = entities[row] = -1
+
+
+def _contents(version: Version, columns: Sequence[int], marks: Sequence[str]) -> list[Hashable]:
     """For each row, its cells in these columns and its image."""
     count = len(version.names)
     cells = [tuple(row[at] for at in columns) for row in version.rows] or [()] * count
-    return list(zip(cells, version.image_marks or [""] * count, strict=True))
+    return list(zip(cells, marks or [""] * count, strict=True))
+
+
+def _marks(version: Version, other: Version) -> list[str]:
+    """A version's marks, as far as they can be compared: format 1 has nothing after a "+"."""
+    if any("+" in mark for mark in other.image_marks):
+        return version.image_marks
+    return [mark.partition("+")[0] for mark in version.image_marks]
 
 
 def _in_table(version: Version, contents: Sequence[Hashable]) -> Iterator[Hashable]:
@@ -188,9 +232,8 @@ def _shared_columns(old: Version, new: Version) -> list[tuple[int, int]]:
     shared = [(at, place.pop(name)) for at, name in enumerate(old.columns) if name in place]
     for at, name in enumerate(old.columns):
         if name not in new.columns and place:
-            values = {row[at] for row in old.rows}
-            kept = {it: len(values & {row[to] for row in new.rows}) for it, to in place.items()}
-            if 2 * kept[best := max(kept, key=kept.__getitem__)] > len(values):
+            kept = {it: _mostly_kept(old, at, new, to) for it, to in place.items()}
+            if kept[best := max(kept, key=kept.__getitem__)]:
                 shared.append((at, place.pop(best)))
     return shared
 
@@ -206,6 +249,10 @@ def _mark(image: Path) -> str:
     try:
         with image.open("rb") as file:
             start = hashlib.sha256(file.read(_MARKED_BYTES)).hexdigest()[:16]
-        return f"{image.stat().st_size}-{start}"
+            whole = ""
+            # An edit to a compressed image shows in its size or its start, but not in these.
+            if image.suffix.lower() in _UNCOMPRESSED:
+                whole = "+" + hashlib.file_digest(file, "sha256").hexdigest()[:16]
+        return f"{image.stat().st_size}-{start}{whole}"
     except OSError:
         return ""

@@ -7,7 +7,7 @@ their clusters until no pin of "different" lies inside one. Items without a pin 
 """
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -129,3 +129,25 @@ def _chain(pins: Sequence[Pin], start: int, end: int) -> list[int]:
     while chain[-1] != end:
         chain.append(onward[chain[-1]])
     return chain
+
+
+def bridged(pins: Sequence[Pin], gone: Container[int]) -> tuple[list[Pin], list[Pin]]:
+    """What pins still say of the other items once some are `gone`, and the pins that this replaces.
+
+    If a = b and b = c, then a = c holds also without b.
+    """
+    component, left = components(pins), defaultdict(list)
+    for item in sorted(component):
+        if item not in gone:
+            left[component[item]].append(item)
+    added, replaced = [], []
+    for one, other, same in pins:
+        ours, theirs = left[component[one]], left[component[other]]
+        if (one in gone or other in gone) and len({*ours[:2], *theirs[:2]}) > 1 and ours and theirs:
+            added += (
+                [pin(*it, True) for it in pairwise(ours)]
+                if same
+                else [pin(ours[0], theirs[0], False)]
+            )
+            replaced.append((one, other, same))
+    return list(dict.fromkeys(added)), replaced

@@ -22,6 +22,7 @@ from a3cnp.journal import files
 from a3cnp.journal.records import digest
 from a3cnp.journal.store import Change, Journal
 from a3cnp.model.arrays import Floats
+from a3cnp.model.items import Items
 from a3cnp.model.outcome import Outcome
 from a3cnp.model.result import Result
 from a3cnp.model.transcript import Fate, Row
@@ -51,8 +52,18 @@ def has_journal(folder: Path) -> bool:
     return path.is_file() and path.stat().st_size > 0
 
 
-def keep_vectors(folder: Path, vectors: Floats) -> None:
+def keep_vectors(folder: Path, items: Items) -> None:
     """Those that a program passed have no file of their own, and a replay needs them."""
+    vectors = np.asarray(items.vectors)
+    if not items.columns and items.ids == tuple(range(len(items))):
+        with suppress(InputError):
+            if not np.array_equal(
+                (then := kept_vectors(folder))[: len(vectors)], vectors[: len(then)]
+            ):
+                log.warning(
+                    "The vectors have changed, and the items are only row numbers. The answers so "
+                    "far stay with those numbers. If the rows have moved, use another folder."
+                )
     with _draft(folder / _VECTORS).open("wb") as file:
         np.save(file, vectors, allow_pickle=False)
     _draft(folder / _VECTORS).replace(folder / _VECTORS)

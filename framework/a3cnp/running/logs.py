@@ -15,6 +15,9 @@ from a3cnp.running.folder import has_journal
 from a3cnp.running.publishing import last_published
 from a3cnp.session.certificate import TABLE_ORDER
 
+_LOGS = ("recorded", "replay")
+"""These count as simulated, since they are free, but real judges gave their answers."""
+
 
 def rows_of(table: tables.AnswerTable, items: Items, where: object) -> Iterator[Row]:
     place = {name: position for position, name in enumerate(items.names)}
@@ -27,16 +30,23 @@ def rows_of(table: tables.AnswerTable, items: Items, where: object) -> Iterator[
         yield Row(number, left, right, same, None if judge == UNNAMED else table.judges[judge])
 
 
-def read_lessons(path: Path, items: Items, config: Config) -> list[Row]:
+def read_lessons(path: Path, items: Items, config: Config, simulated: bool = False) -> list[Row]:
     """The answers in a table, or those in another output folder that apply to today's rows."""
     if not path.is_dir():
         return list(rows_of(tables.read_answers(path, config.log, items), items, path))
     with files.reading(path / files.FILE) as journal:
         if journal.origin is None:
             raise InputError(f"{path} holds no session to learn from.")
+        if not simulated and any(
+            it.simulated and it.oracle["name"] not in _LOGS for it in journal.stages
+        ):
+            raise InputError(f"{path} holds simulated answers, which must not pass for real ones.")
         journal.versions.append(compare(journal.versions, Version.of(items, path)).version)
         dropped = journal.dropped_judges
-        return [row for row in journal.rows() if row.fate <= Fate.SAME and row.judge not in dropped]
+        rows = [row for row in journal.rows() if row.fate <= Fate.SAME and row.judge not in dropped]
+    if not rows:
+        raise InputError(f"{path} holds no answers about these items. Is it the right folder?")
+    return rows
 
 
 def check_same_rows(clusters: Path, items: Items) -> None:

@@ -232,7 +232,7 @@ def _copy(found: _Source, journal: Journal, excluded: Collection[str]) -> None:
     resuming.enter_items(journal, setup.items, origin, None)
     resuming.enter_pins(journal, setup.pins, setup.items.names)
     if setup.items.vectors is not None:
-        keep_vectors(folder, setup.items.vectors)
+        keep_vectors(folder, setup.items)
     number = None
     if setup.candidates is not None:
         number = journal.add_candidates({"chosen": setup.candidates_chosen}, setup.candidates, None)

@@ -2,8 +2,8 @@
 
 Nearly anything may change between runs, and the answers are kept. What a change costs is decided
 here. A guarantee needs its premises to have been fixed before the answers that it counts, so when
-the rule's options, the candidates or the set of rows change, a proven rule counts from there. The
-earlier answers still guide the sampler, and rules without a proof use them all.
+the rule's options, the candidates, the rows or the columns change, a proven rule counts from there.
+The earlier answers still guide the sampler, and rules without a proof use them all.
 """
 
 import hashlib
@@ -19,9 +19,9 @@ from a3cnp.config.settings import Config
 from a3cnp.errors import InputError, log, some
 from a3cnp.journal.records import Origin, Stage, differences, digest, is_digest
 from a3cnp.journal.store import CUT_OFF, TAUGHT, Change, Journal
-from a3cnp.journal.versions import Comparison, Version, compare
+from a3cnp.journal.versions import Comparison, Version, compare, rewritten_columns
 from a3cnp.model.items import Items
-from a3cnp.model.pins import Pin, consistent, pin
+from a3cnp.model.pins import Pin, bridged, consistent, pin
 from a3cnp.model.transcript import Fate, Row
 from a3cnp.roles import Supply
 from a3cnp.session.certificate import premises
@@ -96,10 +96,21 @@ def enter_items(journal: Journal, setup_items: Items, origin: Origin, source: st
         journal.begin(origin)
     elif difference := _difference(journal, origin, found):
         raise refusal(folder, difference)
+    if found.removed:
+        _bridge_pins(journal, found.version)
     journal.add_version(found.version)
     if changed := not last.has_content_of(found.version):
         log.info("%s", _described(found, last))
     return changed
+
+
+def _bridge_pins(journal: Journal, new: Version) -> None:
+    """Deleting a duplicate must not undo a review's merge of the rows that are left."""
+    present = set(new.entities)
+    gone = {row for row, it in enumerate(journal.versions[-1].entities) if it not in present}
+    added, replaced = bridged(journal.pins(from_file=False), gone)
+    changes = [*((it, False, False) for it in replaced), *((it, False, True) for it in added)]
+    journal.stage(Change(pins=changes))
 
 
 def refusal(folder: Path, difference: str) -> InputError:
@@ -174,9 +185,8 @@ def enter_pins(journal: Journal, from_file: Sequence[Pin], names: Sequence[str])
 
 
 def enter_lessons(journal: Journal, rows: Iterable[Row]) -> None:
-    """Add the answers of another folder, but for those that an earlier run has added."""
-    taught = journal.marked(TAUGHT)
-    known = Counter(row[1:] for row in journal.rows() if row.number in taught)
+    """Add the answers of another folder, but for those that this one has already."""
+    known = Counter(row[1:] for row in journal.rows())
     new: list[Row] = []
     for row in rows:
         known[row[1:]] -= 1
@@ -195,6 +205,9 @@ def next_stage(journal: Journal, setup: Setup, candidates: int | None, **about: 
     if setup.clustering is not None:
         # A vote ends when no judge is left, so more judges would give only the errors a new vote.
         fixed["judges for each pair"] = setup.problem.judges
+    # Judges who see other columns may give other answers.
+    if (columns := sorted(journal.versions[-1].columns)) != sorted(journal.versions[0].columns):
+        fixed["columns"] = columns
     if keys != journal.versions[0].keys:
         fixed["rows"] = hashlib.sha256(json.dumps(keys).encode()).hexdigest()
     stage = Stage(
@@ -278,7 +291,9 @@ def _difference(journal: Journal, origin: Origin, found: Comparison) -> str | No
         return "an audit of another clustering"
     known = {key for version in journal.versions for key in version.keys}
     if journal.asked and known.isdisjoint(new.keys):
-        return "other records for these items" if found.edited else "other items"
+        return ("other records for these items" if found.edited else "other items") + _reformatted(
+            last, new
+        )
     return f"the seed {journal.origin.seed}" if journal.origin.seed != origin.seed else None
 
 
@@ -298,4 +313,16 @@ def _described(found: Comparison, last: Version) -> str:
             parts.append(f"{word} columns ({some(columns, 3)})")
     parts = parts or ["only in their ids or in the order of the columns"]
     untrusted = " Answers about edited items are no longer used." if found.edited else ""
-    return f"The items have changed: {', '.join(parts)}.{untrusted}"
+    advice = _reformatted(last, found.version) if found.edited or found.removed else ""
+    return f"The items have changed: {', '.join(parts)}{advice}.{untrusted}"
+
+
+def _reformatted(last: Version, new: Version) -> str:
+    """Advice for when a spreadsheet has rewritten a whole column, such as its dates."""
+    changed = rewritten_columns(last, new)
+    if not 0 < len(changed) < len(last.columns):
+        return ""
+    return (
+        f" (most values of {some(changed)} are new; if only their format changed, give that column "
+        "another name, and the answers are kept)"
+    )

@@ -178,7 +178,9 @@ def _journalled(config: Config, out: Path, given: Given, stack: ExitStack) -> En
     pins = resuming.enter_pins(journal, setup.pins, setup.items.names)
     setup = attrs.evolve(candidates.added_to(setup, found), pins=pins)
     if given.lessons:
-        resuming.enter_lessons(journal, read_lessons(given.lessons, setup.items, config))
+        resuming.enter_lessons(
+            journal, read_lessons(given.lessons, setup.items, config, supply.simulated)
+        )
     stage = resuming.next_stage(
         journal,
         setup,
@@ -195,7 +197,7 @@ def _journalled(config: Config, out: Path, given: Given, stack: ExitStack) -> En
     state = State(resumed)
     journal.add_stage(stage)
     if setup.items.vectors is not None:
-        keep_vectors(out, setup.items.vectors)
+        keep_vectors(out, setup.items)
     is_workbook = any(path.suffix.lower() in (".xlsx", ".xlsm") for path in config.items.paths)
     journal.write(
         Change(

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from a3cnp import InputError
 from a3cnp.model.changes import lasting_numbers, moved
 from a3cnp.model.partition import Partition
-from a3cnp.model.pins import consistent, respect, respects
+from a3cnp.model.pins import bridged, consistent, respect, respects
 
 SIZE = 7
 PAIRS = list(combinations(range(SIZE), 2))
@@ -50,3 +50,8 @@ def test_a_cluster_that_stays_keeps_its_number_and_no_number_passes_to_strangers
     assert all(numbers[cluster[0]] == old[cluster[0]] for cluster in stayed)
     assert all(numbers[it[0]] >= 20 or numbers[it[0]] in old[it] for it in after.clusters)
     assert moved(before, after) == SIZE - sum(map(len, stayed))
+
+
+def test_what_pins_say_of_the_others_outlives_an_item():
+    pins = [(0, 1, True), (1, 2, True), (1, 3, False), (4, 5, True)]
+    assert bridged(pins, {1, 5}) == ([(0, 2, True), (0, 3, False)], pins[:3])

@@ -5,6 +5,7 @@ from collections import Counter
 from typing import ClassVar
 
 import attrs
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -14,6 +15,7 @@ from a3cnp import InputError
 from a3cnp.journal.versions import Version, compare
 from a3cnp.model.items import Items
 from a3cnp.roles import Reply, Supply, workers
+from a3cnp.running.corrections import opened_for_review
 from a3cnp.running.logs import check_same_rows, read_lessons
 
 ANIMALS = ["ant", "ape", "bee", "bat", "cat", "cow", "doe"]
@@ -234,3 +236,49 @@ def test_another_folders_ids_are_not_taken_for_todays_rows(run, tmp_path):
         check_same_rows(tmp_path / "out", moved)
     same = [(it.left, it.right) for it in read_lessons(tmp_path / "out", moved, None) if it.fate]
     assert same == [(1, 2)]
+
+
+def test_a_merge_outlives_the_row_that_held_it_together(run, tmp_path):
+    run(with_ids(["ant", "bee", "cat"]))
+    with opened_for_review(tmp_path / "out") as review:
+        review.apply([(0, 1, True), (1, 2, True)])
+    assert groups(run(with_ids(["ant", "cat"]))[1]) == [["ant", "cat"]]
+
+
+def test_a_reformatted_column_is_named_and_renaming_it_keeps_the_answers(run):
+    def table(date, header):
+        return run([f"{row},{date}" for row in with_ids(ANIMALS)], f"id,name,{header}")[0].answers
+
+    answers = table("2020-01-02", "day")
+    with pytest.raises(InputError, match="most values of day are new"):
+        table("02/01/2020", "day")
+    assert table("02/01/2020", "date") == answers == SameInitial.asked.total()
+
+
+def test_an_edit_far_into_an_uncompressed_image_is_seen(tmp_path):
+    def version(end):
+        (image := tmp_path / "scan.bmp").write_bytes(bytes(100_000) + end)
+        return Version.of(Items(("scan",), images=(image,)), tmp_path)
+
+    assert compare([version(b"a")], version(b"b")).edited == ["scan"]
+
+
+@pytest.mark.parametrize("first", [("name",), ("name", "town")])
+def test_an_edit_is_seen_in_a_column_that_came_later_or_came_back(first):
+    def version(columns, town):
+        return table(columns, [row[: len(columns)] for row in (("a", "x"), ("b", town))], "12")
+
+    versions = [version(first, "x")]
+    versions.append(compare(versions, version(("name", "town")[: 3 - len(first)], "x")).version)
+    assert compare(versions, version(("name", "town"), "y")).edited == ["2"]
+
+
+def test_a_new_column_keeps_the_answers_but_not_the_certificate(tmp_path):
+    def run(frame):
+        return a3cnp.cluster(frame, lambda a, b: a == b, independent=True, out=tmp_path)
+
+    frame = pd.DataFrame({"name": ["Acme"] * 3, "town": ["x", "x", "y"]}, index=list("abc"))
+    first, second = run(frame[["name"]]), run(frame)
+    assert (first.status, first.clusters) == ("certified", [list("abc")])
+    assert second.answers > first.answers
+    assert second.status != "certified" or second.clusters == [["a", "b"], ["c"]]

@@ -11,9 +11,9 @@ from a3cnp.roles import Items, Supply
 from a3cnp_plugins.oracles import shown
 from a3cnp_plugins.oracles.llm.options import Options
 
-_LONE_MODEL = (
-    "one model repeats its mistakes from pair to pair, so its answers are not independent "
-    "opinions. To prove the result, have a person audit it."
+_SHARED_MISTAKES = (
+    "a model repeats its mistakes from pair to pair, and models share theirs, so these answers "
+    "are not independent opinions. To prove the result, have a person audit it."
 )
 
 
@@ -35,5 +35,5 @@ class LanguageModel(Options):
             stock=len(self.models),
             priced=True,
             keeps_questions=True,  # Only some open ones were cut off, and `asking` knows which.
-            caveat=_LONE_MODEL if len(self.models) == 1 else None,
+            caveat=_SHARED_MISTAKES,
         )

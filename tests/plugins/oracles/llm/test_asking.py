@@ -54,7 +54,7 @@ def test_one_model_that_mixes_two_kinds_up_gets_no_certificate_for_it(serve, tmp
     top = {"strategy": toys(Count(answers=28))}
     result = run(tmp_path, server, rows=rows, top=top)
     assert (result.status, len(result.clusters)) == ("confident", 1)
-    assert any("one model repeats its mistakes" in warning for warning in result.warnings)
+    assert any("a model repeats its mistakes" in warning for warning in result.warnings)
     carried_on = config(tmp_path, server, rows=rows, top=top) | {"oracle": {"name": "batch"}}
     assert a3cnp.run(carried_on, out=tmp_path / "out").status == "waiting"
 
