@@ -1,4 +1,4 @@
-"""Made-up tables of shapes that the public ones lack, to check that active learning generalises."""
+"""Made-up tables of shapes that the public ones lack, on which active learning must work too."""
 
 import random
 
