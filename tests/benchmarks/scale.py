@@ -20,7 +20,7 @@ from tests.benchmarks.rivals import ANSWERS
 from tests.people import write_people
 
 MOST_ROWS = {"splink": 100_000, "dedupe": 10_000}
-"""Past these a rival is left out, as it would take a quarter of an hour or more."""
+"""Past these a rival is left out, to keep the benchmark to minutes."""
 CONFIG = f"""
 budget = {ANSWERS}
 strategy = "active-learning"
