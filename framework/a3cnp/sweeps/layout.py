@@ -9,7 +9,7 @@ from a3cnp.sweeps.summary import Summary
 
 LOG_DELTA = "ln(1/δ)"
 _MOST_LINES = 10
-"""As many as there are colours that can be told apart."""
+"""As many as there are colours that can be told apart. Learning curves use each twice."""
 _MOST_PANELS = 6
 """More would not fit on a page."""
 
@@ -44,12 +44,14 @@ def lay_out(summaries: Sequence[Summary]) -> Layout:
     def count(keys: Sequence[str]) -> int:
         return math.prod(len(captions[key]) for key in keys)
 
+    is_learning_curve = axis == "budget" and any(it.ari for it in summaries)
+    most_lines = 2 * _MOST_LINES if is_learning_curve else _MOST_LINES
     others = [key for key in varied if key != axis]
     line_keys = [key for key in others if key.startswith("strategy")] or others[:1]
-    while len(line_keys) > 1 and count(line_keys) > _MOST_LINES:
+    while len(line_keys) > 1 and count(line_keys) > most_lines:
         line_keys.pop()
     panel_keys = [key for key in others if key not in line_keys]
-    if axis is None or count(line_keys) > _MOST_LINES or count(panel_keys) > _MOST_PANELS:
+    if axis is None or count(line_keys) > most_lines or count(panel_keys) > _MOST_PANELS:
         axis, line_keys, panel_keys = None, varied, []
 
     def place(summary: Summary) -> float:

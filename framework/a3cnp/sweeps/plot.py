@@ -84,20 +84,25 @@ def _learning_curves(figure: Figure, layout: Layout) -> dict[str, Line2D]:
     """A row of two plots for each panel. Returns the legend's entries."""
     figure.set_size_inches(8.4, 1.1 + 2.7 * len(layout.panels))
     rows = figure.subplots(len(layout.panels), 2, squeeze=False)
+    styles: list[dict[str, Any]] = [
+        {"color": colour, "marker": marker, "linestyle": dashes}
+        for dashes in ("-", ":")
+        for colour, marker in _STYLES
+    ]
     keys = {}
     for (title, lines), row in zip(layout.panels.items(), rows, strict=True):
         for axes, measure in zip(row, (_F1, _ARI), strict=True):
-            for (caption, line), (colour, marker) in zip(lines.items(), _STYLES, strict=False):
-                _band(axes, line, measure, colour, marker)
+            for (caption, line), style in zip(lines.items(), styles, strict=False):
+                _band(axes, line, measure, style)
                 if caption:
-                    keys[caption] = Line2D([], [], color=colour, marker=marker)
+                    keys[caption] = Line2D([], [], **style)
             _ticks(axes, "x", None)
             axes.set(title=_short(title), xlabel="Mean answers spent", ylabel=measure.title)
             axes.set(xlim=(0, None), ylim=(-0.04, 1.04))
     return keys
 
 
-def _band(axes: Axes, line: Line, measure: _Measure, colour: str, marker: str) -> None:
+def _band(axes: Axes, line: Line, measure: _Measure, style: dict[str, Any]) -> None:
     """A score with its interval. The line ends where its runs stopped by themselves."""
     found = [
         (summary.answers.value, it.value, it.value - it.reach[0], it.value + it.reach[1])
@@ -106,8 +111,8 @@ def _band(axes: Axes, line: Line, measure: _Measure, colour: str, marker: str) -
     ]
     if found:
         answers, values, lows, highs = zip(*found, strict=True)
-        axes.plot(answers, values, color=colour, marker=marker, markersize=3)
-        axes.fill_between(answers, lows, highs, color=colour, alpha=0.15, linewidth=0)
+        axes.plot(answers, values, markersize=3, **style)
+        axes.fill_between(answers, lows, highs, color=style["color"], alpha=0.15, linewidth=0)
 
 
 def _curves(figure: Figure, layout: Layout, measures: Sequence[_Measure]) -> dict[str, Line2D]:

@@ -90,7 +90,8 @@ def perform(run: Run) -> list[Row]:
 
 
 def failed(run: Run, why: str) -> list[Row]:
-    return [Row(it.labels, run.table["seed"], FAILED, failure=why) for it in (*run.points, run)]
+    cells = [*(point.labels for point in run.points), run.labels]
+    return [Row(labels, run.table["seed"], FAILED, failure=why) for labels in cells]
 
 
 class _Curve:
@@ -136,14 +137,15 @@ class _Curve:
         )
 
     def _score(self, labels: tuple[str, ...], state: State) -> Row:
-        snapshot, setup = attrs.evolve(state.snapshot(), ending=Status.BUDGET), state.setup
+        setup, previous = state.setup, self._estimate if self._run.warm_start else None
+        # A result also gets a last look from the stopping rule, which a warm point goes without.
+        snapshot = attrs.evolve(state.snapshot(final=previous is None), ending=Status.BUDGET)
         if snapshot.stop or setup.pins:
             result = snapshot.outcome().result
             return self.row(labels, result.status, result.answers, result.scores)
         if setup.truth is None:
             return self.row(labels, Status.BUDGET, state.answers, None)
         # A whole outcome would also work out each item's confidence, which no row needs.
-        previous = self._estimate if self._run.warm_start else None
         self._estimate = snapshot.estimate(previous)
         scores = score(self._estimate.partition, setup.items, setup.truth)
         row = self.row(labels, Status.BUDGET, state.answers, scores)

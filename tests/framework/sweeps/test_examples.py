@@ -33,3 +33,15 @@ def test_figure_1_has_the_papers_lines(tmp_path, capsys):
     assert slopes["lower bound"] == round(1 / bounds([2, 3, 1], 0.99, 0.01).d_star)
     assert min(slopes["Chen et al."], slopes["the gap's proxy at the stop"]) > slopes["lower bound"]
     assert (tmp_path / "figure-1.png").exists()
+
+
+def test_the_curves_have_the_strategies_that_suit_each_task(tmp_path, monkeypatch, capsys):
+    presets = ["active-learning", "chen", "maxexp", "kc-fb"]
+    quick = ["--runs", "1", "--jobs", "1", "--budgets", "20", "40", "20", "--presets", *presets]
+    monkeypatch.setattr("sys.argv", ["curves.py", str(tmp_path), *quick])
+    runpy.run_path(str(EXAMPLES / "curves.py"), run_name="__main__")
+
+    lines = [line.split() for line in capsys.readouterr().out.splitlines() if line[0] == " "]
+    assert [line[0] for line in lines] == [*presets[1:], presets[0], *presets[2:], *presets[1:]]
+    assert float(lines[3][-1]) > 0.5
+    assert (tmp_path / "curves.png").exists()
