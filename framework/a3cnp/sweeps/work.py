@@ -5,7 +5,9 @@ A learning curve therefore takes one run: whenever the answers reach a smaller b
 is scored as it stands, without being disturbed.
 
 A result's estimate is made from scratch, which can cost more than all the asking before it. So by
-default each point starts from the estimate of the point before, and its row says so.
+default each point starts from the estimate of the point before, and its row says so. A chain of
+such estimates can get stuck where a fresh one would not. So it is carried on to the run's end and
+compared with the result, and if the two disagree, the curve is made again without warm starts.
 """
 
 import logging
@@ -31,6 +33,8 @@ from a3cnp.running.runs import drive, opened
 from a3cnp.session.state import State
 
 FAILED = "failed"
+_MOST_DRIFT = 0.03
+"""Two searches on the same answers differ by up to about 0.02 of ARI through chance alone."""
 
 
 class Point(NamedTuple):
@@ -78,6 +82,8 @@ def perform(run: Run) -> list[Row]:
         if curve.failure:
             raise curve.failure
         result = engine.close().result
+        if curve.has_drifted(result.scores):
+            return perform(run._replace(warm_start=False))
     except InputError as error:
         why = str(error)
     except (Exception, SystemExit) as error:
@@ -108,6 +114,8 @@ class _Curve:
 
     def follow(self, engine: Engine) -> None:
         self._engine = engine
+        # Answers that cost something must not be asked for twice, and dwarf the cost of a point.
+        self._may_be_warm = self._run.warm_start and engine.supply.simulated
         self.a3cnp_on_answer()
 
     @hookimpl
@@ -121,6 +129,15 @@ class _Curve:
                 self.failure = error
             # A row's seconds leave out the points before it.
             self._started += time.perf_counter() - paused
+
+    def has_drifted(self, result: Scores | None) -> bool:
+        """Whether one more warm start would have missed the result's score."""
+        state = self._engine.state
+        if not (result and state.setup.truth and any(row.warm_start for row in self.rows)):
+            return False
+        partition = state.snapshot(final=False).estimate(self._estimate).partition
+        warm = score(partition, state.setup.items, state.setup.truth)
+        return abs(warm["ari"] - result["ari"]) > _MOST_DRIFT
 
     def row(
         self, labels: tuple[str, ...], status: Status, answers: int, scores: Scores | None
@@ -137,7 +154,7 @@ class _Curve:
         )
 
     def _score(self, labels: tuple[str, ...], state: State) -> Row:
-        setup, previous = state.setup, self._estimate if self._run.warm_start else None
+        setup, previous = state.setup, self._estimate if self._may_be_warm else None
         # A result also gets a last look from the stopping rule, which a warm point goes without.
         snapshot = attrs.evolve(state.snapshot(final=previous is None), ending=Status.BUDGET)
         if snapshot.stop or setup.pins:

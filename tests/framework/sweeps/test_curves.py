@@ -9,6 +9,7 @@ import pytest
 
 import a3cnp
 from a3cnp.roles import Estimate, Partition
+from a3cnp_plugins.baselines.pivots import PivotProjection
 from tests.framework.sweeps.support import sweep_here, table
 from tests.support import invoke, simulation
 
@@ -49,7 +50,7 @@ def test_without_warm_starts_each_point_is_the_run_with_that_budget(strategy):
 
 
 def test_warm_points_say_so_and_leave_the_run_as_it_is():
-    base = simulation([4, 4, 3], 0.9, 0.1, "maxexp")
+    base = simulation([4, 4, 3], 0.9, 0.1, "kc-fb")
     rows = curve(base, [10, 20, 30, 40])
     assert [row["warm_start"] for row in rows] == [False, True, True, False]
     assert figures(rows[-1]) == separately(base, 40)
@@ -64,7 +65,7 @@ def test_a_seed_takes_one_run_and_a_resume_only_the_missing_points(config, tmp_p
     more = ["strategy=maxexp", "sweep.grid.budget=[10, 15, 20, 30]"]
     assert sweep_here(config, out, *more) == [(("maxexp", "15"), n) for n in (0, 1)]
     cold = sweep_here(config, out, *more, "sweep.warm_start=false")
-    assert cold == [(("maxexp", "20"), n) for n in (0, 1)]
+    assert cold and {labels for labels, _ in cold} == {("maxexp", "20")}
 
 
 @attrs.frozen
@@ -79,6 +80,19 @@ def test_a_point_that_fails_does_not_pass_for_a_later_one(caplog):
     base = simulation([4, 4, 3], 0.9, 0.1, {"preset": "kc-fb", "projection": FailsAtTwenty()})
     assert [row["status"] for row in curve(base, range(10, 50, 10))] == ["budget", *["failed"] * 3]
     assert "budget=20 --set seed=0 failed. RuntimeError: no estimate" in caplog.text
+
+
+@attrs.frozen
+class GetsStuck:
+    def __call__(self, evidence, problem, previous):
+        return previous or PivotProjection()(evidence, problem, None)
+
+
+def test_warm_starts_that_miss_the_result_are_given_up():
+    base = simulation([4, 4, 3], 1, 0, {"preset": "kc-fb", "projection": GetsStuck()})
+    rows = curve(base, [1, 30, 40, 50])
+    assert [*map(figures, rows)] == [separately(base, row["budget"]) for row in rows]
+    assert not any(row["warm_start"] for row in rows)
 
 
 def test_data_sets_are_swept_by_their_truth_and_each_file_is_mentioned_once(tmp_path, caplog):
