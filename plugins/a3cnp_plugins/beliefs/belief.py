@@ -2,7 +2,8 @@
 
 Nothing is worked out until it is read. `partition` searches the posterior, which is the costly
 part. Everything else comes from the model calibrated around a partition, so the confidence of a
-clustering is the same whoever found it, and needs no search.
+clustering is the same whoever found it, and needs no search. Pins are left out of the fit, and
+applied to its result by `heed_pins`.
 """
 
 import math
@@ -14,11 +15,12 @@ from scipy import sparse
 
 from a3cnp.roles import Evidence, Floats, Ints, Log, Partition, Problem
 from a3cnp_plugins.beliefs.chain import Chain, Model, Unasked
-from a3cnp_plugins.beliefs.confidence import Doubts, doubts
+from a3cnp_plugins.beliefs.confidence import Misplacement, doubts
 from a3cnp_plugins.beliefs.consensus import agreement, consensus, draws
 from a3cnp_plugins.beliefs.judges import correlation
 from a3cnp_plugins.beliefs.moves import compact
-from a3cnp_plugins.beliefs.pairs import Pairs, pairs_inside, sums, symmetric
+from a3cnp_plugins.beliefs.pairs import Flags, Pairs, pairs_inside, sums, symmetric
+from a3cnp_plugins.beliefs.pins import heed_pins
 from a3cnp_plugins.beliefs.prior import LEAST_ODDS, pair_features, score_ranks
 from a3cnp_plugins.beliefs.search import one_of_each_source
 from a3cnp_plugins.beliefs.votes import heed_votes
@@ -60,10 +62,21 @@ class BayesBelief:
         self._start: _Start = previous._hand_on if isinstance(previous, BayesBelief) else _Start()
         self._hand_on: _Start = self._start
         self._reading: _Reading | None = None
-        self._doubted: tuple[Partition, Doubts, float] | None = None
+        self._doubted: tuple[Partition, Misplacement, float] | None = None
 
     @cached_property
     def partition(self) -> Partition:
+        problem, pairs = self._problem, self._pinned_pairs
+        if not problem.pins:
+            return self._unpinned
+        weights = self.model.judges.weights(pairs)
+        labels = heed_pins(pairs, self._unpinned.labels, weights, problem.rng("pins"))
+        if problem.sources is not None:
+            labels = one_of_each_source(labels, problem.sources, pairs.left, pairs.right, weights)
+        return Partition(labels)
+
+    @cached_property
+    def _unpinned(self) -> Partition:
         (pairs, items), problem = self._answered, self._problem
         found = pairs.components(pairs.called_same)
         # Answers that never contradict each other give no ground for overruling any.
@@ -91,7 +104,7 @@ class BayesBelief:
 
     @cached_property
     def model(self) -> Model:
-        return self._around(self.partition)
+        return self._around(self._unpinned)
 
     @property
     def p(self) -> float:
@@ -102,7 +115,7 @@ class BayesBelief:
         return self.model.judges.q
 
     def weights(self, log: Log) -> Floats:
-        return self.model.judges.of_answers(log)
+        return np.where(self._overruled(log.left, log.right), 0, self.model.judges.of_answers(log))
 
     def prior(self, left: Ints, right: Ints) -> Floats:
         count, candidates = self._problem.item_count, self._problem.candidates
@@ -139,7 +152,30 @@ class BayesBelief:
     def _pairs(self) -> Pairs:
         problem = self._problem
         evidence = Evidence.from_log(problem.item_count, self._log)
-        return Pairs.of(evidence, problem.candidates, [*problem.pins, *self._same_table()])
+        return Pairs.of(evidence, problem.candidates, self._same_table())
+
+    @cached_property
+    def _pinned_pairs(self) -> Pairs:
+        problem = self._problem
+        if not problem.pins:
+            return self._pairs
+        evidence = Evidence.from_log(problem.item_count, self._log)
+        # Of two pins on one pair, the later counts.
+        return Pairs.of(evidence, problem.candidates, [*self._same_table(), *problem.pins])
+
+    def _overruled(self, left: Ints, right: Ints) -> Flags:
+        """Whether pins have changed the verdict on each pair, by moving one of its items.
+
+        The answers on such a pair would leave doubts that no further answer can remove.
+        """
+        if not self._problem.pins:
+            return np.zeros(len(left), dtype=np.bool_)
+        pinned = [item for pin in self._problem.pins for item in pin[:2]]
+        before, after = (
+            it.labels[left] == it.labels[right] for it in (self._unpinned, self.partition)
+        )
+        changed: Flags = (before != after) & (np.isin(left, pinned) | np.isin(right, pinned))
+        return changed
 
     @cached_property
     def _answered(self) -> tuple[Pairs, Ints]:
@@ -147,13 +183,16 @@ class BayesBelief:
 
     @cached_property
     def _features(self) -> Floats:
-        candidates, ranks = self._problem.candidates, self._start.ranks
+        return self._features_of(self._pairs)
+
+    def _features_of(self, pairs: Pairs) -> Floats:
+        candidates, ranks = self._problem.candidates, self._hand_on.ranks
         if candidates is None:
             ranks = np.empty((2, 0))
         elif ranks is None:
             ranks = score_ranks(candidates, self._problem.item_count)
             self._hand_on = self._hand_on._replace(ranks=ranks)
-        return pair_features(self._pairs, ranks)
+        return pair_features(pairs, ranks)
 
     def _same_table(self) -> list[tuple[int, int, bool]]:
         """Pins on the items of one table that answers link, directly or through a third item."""
@@ -164,9 +203,8 @@ class BayesBelief:
         links = symmetric(len(sources), log.left[same], log.right[same], np.ones(same.sum()))
         left, right = sparse.triu(links @ links + links, 1).coords
         clash = sources[left] == sources[right]
-        pinned = {(min(pin[:2]), max(pin[:2])) for pin in self._problem.pins}
         found = zip(left[clash].tolist(), right[clash].tolist(), strict=True)
-        return [(*pair, False) for pair in found if pair not in pinned]
+        return [(*pair, False) for pair in found]
 
     def _chain(self, model: Model | None, rng: np.random.Generator) -> Chain:
         everything, (pairs, items), unasked = self._pairs, self._answered, None
@@ -179,6 +217,8 @@ class BayesBelief:
         return Chain(pairs, self._features[:, everything.asked], model or Model(), rng, unasked)
 
     def _around(self, partition: Partition) -> Model:
+        if self._problem.pins:
+            partition = self._unpinned
         if self._reading is None or self._reading.partition != partition:
             (pairs, items), model = self._answered, self._start.calibrated
             if len(self._log.same):
@@ -190,10 +230,10 @@ class BayesBelief:
             self._reading = _Reading(partition, model or Model())
         return self._reading.model
 
-    def _doubts(self, partition: Partition) -> tuple[Doubts, float]:
+    def _doubts(self, partition: Partition) -> tuple[Misplacement, float]:
         """The doubts on a partition, and the correlation of the answers between two clusters."""
         if self._doubted is None or self._doubted[0] != partition:
-            problem, pairs, labels = self._problem, self._pairs, partition.labels
+            problem, pairs, labels = self._problem, self._pinned_pairs, partition.labels
             model, blocked = self._around(partition), problem.candidates is not None
 
             def pool(odds: Floats, _count: Floats, size: Ints, other_size: Ints) -> Floats:
@@ -201,12 +241,14 @@ class BayesBelief:
 
             answers, weights = len(self._log.same), model.judges.weights(pairs)
             weights[pairs.pinned == 0] *= answers / (answers + _HALF_WEIGHT_AT)
-            resemblance = _resemblance(pairs, labels, model)
+            weights[(pairs.pinned == 0) & self._overruled(pairs.left, pairs.right)] = 0
+            heard = self._unpinned.labels if problem.pins else labels
+            resemblance = _resemblance(self._pairs, heard, model)
             found = doubts(
                 pairs,
                 labels,
                 weights,
-                model.prior.pair_odds(self._features),
+                model.prior.pair_odds(self._features_of(pairs) if problem.pins else self._features),
                 pool,
                 self._judge_count(),
                 sources=problem.sources,

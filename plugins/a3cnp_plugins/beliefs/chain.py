@@ -16,7 +16,7 @@ from a3cnp.roles import Floats, Ints
 from a3cnp_plugins.beliefs.judges import Judges
 from a3cnp_plugins.beliefs.moves import alone, choose, move, totals
 from a3cnp_plugins.beliefs.pairs import Pairs, symmetric
-from a3cnp_plugins.beliefs.prior import LEAST_ODDS, Prior, chances
+from a3cnp_plugins.beliefs.prior import LEAST_ODDS, PlacePrior, chances
 from a3cnp_plugins.beliefs.search import between_clusters, climb, merge, merge_by
 
 _SWEEPS = 4
@@ -29,7 +29,7 @@ _SETTLED = 0.05
 
 class Model(NamedTuple):
     judges: Judges = Judges()
-    prior: Prior = Prior()
+    prior: PlacePrior = PlacePrior()
 
 
 class Unasked(NamedTuple):

@@ -34,7 +34,7 @@ _LEAST_SPLIT = 4
 """A smaller cluster can only be split by taking off one item, which is weighed already."""
 
 
-class Doubts(NamedTuple):
+class Misplacement(NamedTuple):
     misplaced: Floats
     """For each item, the chance that it belongs elsewhere."""
     lasting: Floats
@@ -56,7 +56,7 @@ def doubts(
     sources: Ints | None = None,
     strangers: float = 0.0,
     resemblance: float = 0.0,
-) -> Doubts:
+) -> Misplacement:
     """The doubts on `labels`, from the answers' `weights` and a `prior` value for each pair.
 
     `judges` is the most answers that a pair can get, and `sources` is the problem's. `strangers`
@@ -69,7 +69,7 @@ def doubts(
         elsewhere, open_to_questions = scales.weigh(groups, least)
         right *= 1 - elsewhere[groups]
         right_but_for_lasting *= 1 - open_to_questions[groups]
-    return Doubts(1 - right, np.maximum(right_but_for_lasting - right, 0))
+    return Misplacement(1 - right, np.maximum(right_but_for_lasting - right, 0))
 
 
 class _Places(NamedTuple):

@@ -76,7 +76,7 @@ def pair_features(pairs: Pairs, ranks: Floats) -> Floats:
 
 
 @attrs.frozen(eq=False)
-class Prior:
+class PlacePrior:
     size_exponent: float = _GUESS[0]
     """At most 0: anything more would let the largest cluster feed on its own size."""
     slopes: Floats = _GUESS[1:]

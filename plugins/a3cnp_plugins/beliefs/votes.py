@@ -44,7 +44,7 @@ def heed_votes(
     voted = (pairs.answers >= _QUORUM) & (pairs.pinned == 0)
     won: Flags = np.where(pairs.pinned, pairs.pinned > 0, 2 * pairs.yes > pairs.answers)
     mostly_voted = 2 * pairs.answers[voted].sum() > pairs.answers.sum()
-    if mostly_voted and (unchecked or agreement < _LEAST_AGREEMENT) and not pairs.pinned.any():
+    if mostly_voted and (unchecked or agreement < _LEAST_AGREEMENT):
         # The fit has found no clustering that it could set against the votes.
         return pairs.components(won)
     labels = pairs.components(pairs.inside(labels) & np.where(voted, won, pairs.called_same))

@@ -142,7 +142,11 @@ class _Monitor:
         belief = cast("Belief", estimate.memo) if from_beliefs else view.beliefs()
         sure = belief.confidence(partition) if estimate.confidence is None else estimate.confidence
         misplaced, log, labels = 1 - np.asarray(sure), view.evidence.log, partition.labels
-        overruled = int(((labels[log.left] == labels[log.right]) != log.same).sum())
+        against = (labels[log.left] == labels[log.right]) != log.same
+        if view.problem.pins:
+            # What pins overrule is settled, and is not held against the judges.
+            against &= belief.weights(log) != 0
+        overruled = int(against.sum())
         excused = np.zeros_like(misplaced)
         if overruled <= _MOST_SLIPS * len(log.same) and hasattr(belief, "lasting_doubt"):
             excused = np.minimum(belief.lasting_doubt(partition), misplaced)

@@ -5,7 +5,7 @@ from itertools import combinations
 import attrs
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import a3cnp
@@ -177,3 +177,52 @@ def test_other_beliefs_change_the_questions_the_stop_and_the_result():
     assert asked != usual
     assert result.clusters == [[item, item + 1] for item in range(0, 12, 2)]
     assert (result.statistic, set(result.confidence)) == (0.75, {0.25})
+
+
+@settings(max_examples=30)
+@given(st.data())
+def test_pins_hold_and_change_no_cluster_without_a_pinned_item(data):
+    pair = st.sampled_from(list(combinations(range(9), 2)))
+    answers = data.draw(st.lists(st.tuples(pair, st.booleans()), min_size=1, max_size=16))
+    rows = [(*ends, int(same)) for ends, same in answers]
+    truth = data.draw(st.lists(st.integers(0, 2), min_size=9, max_size=9))
+    pinned = data.draw(st.lists(pair, min_size=1, max_size=5, unique=True))
+    pins = [(left, right, truth[left] == truth[right]) for left, right in pinned]
+    before, after = believe(rows, 9).partition, believe(rows, 9, pins=pins).partition
+    assert all((after.labels[left] == after.labels[right]) == same for left, right, same in pins)
+    untouched = [it for it in before.clusters if not np.isin(it, pinned).any()]
+    assert all(cluster in after.clusters for cluster in untouched)
+
+
+@pytest.mark.parametrize(
+    ("rows", "pins", "clusters"),
+    [
+        ([(0, 1, 1), (1, 2, 1), (2, 3, 1)], [(1, 2, False)], [[0, 1], [2, 3], [4]]),
+        ([(0, 1, 1), (2, 3, 1), (1, 2, 0)], [(1, 2, True)], [[0, 1, 2, 3], [4]]),
+        ([(0, 1, 1), (2, 3, 1), (2, 4, 1), (0, 3, 0)], [(1, 2, True)], [[0], [1, 2, 3, 4]]),
+        ([(0, 1, 1), (0, 2, 1), (3, 4, 1)], [(0, 1, False), (0, 3, True)], [[0, 3, 4], [1, 2]]),
+    ],
+    ids=["cuts a lone link", "merges", "moves one item against answers", "out and in"],
+)
+def test_a_pin_reaches_only_as_far_as_it_must(rows, pins, clusters):
+    assert believe(rows, 5, pins=pins).partition.clusters == clusters
+
+
+@pytest.mark.parametrize("pin", [(0, 1, True), (0, 3, False)])
+@pytest.mark.parametrize("judge", [None, "ann"])
+def test_a_run_ends_soon_after_a_pin_against_the_answers(pin, judge):
+    session = a3cnp.Session(range(12), strategy="best-effort")
+
+    def finish():
+        for _ in range(100):
+            if (question := session.ask(judge)) is None:
+                return session.result()
+            session.tell(question, question.left % 3 == question.right % 3)
+        pytest.fail("It is still asking.")
+
+    finish()
+    session.pin(*pin)
+    result = finish()
+    others = [[it for it in cluster if it not in pin[:2]] for cluster in result.clusters]
+    assert result.status == "confident"
+    assert sorted(len({it % 3 for it in cluster}) for cluster in others if cluster) == [1, 1, 1]

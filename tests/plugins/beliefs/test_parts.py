@@ -15,7 +15,7 @@ from a3cnp_plugins.beliefs.chain import Chain, Model
 from a3cnp_plugins.beliefs.confidence import doubts
 from a3cnp_plugins.beliefs.judges import Judges
 from a3cnp_plugins.beliefs.pairs import Pairs
-from a3cnp_plugins.beliefs.prior import Prior, pair_features
+from a3cnp_plugins.beliefs.prior import PlacePrior, pair_features
 from a3cnp_plugins.beliefs.search import climb, local_search, one_of_each_source
 from tests.plugins.beliefs.logs import answered, written
 
@@ -35,7 +35,7 @@ def small_chain(seed):
     """One answer on every pair, under a model whose posterior is known in closed form."""
     rng = np.random.default_rng(seed)
     case = answered(np.array([0, 0, 0, 1, 1]), np.triu_indices(COUNT, 1), P, Q, rng)
-    prior = Prior(EXPONENT, np.array([math.log(ODDS), 0, 0, 0, 0]))
+    prior = PlacePrior(EXPONENT, np.array([math.log(ODDS), 0, 0, 0, 0]))
     return case, chain_of(case, Model(Judges(p=P, q=Q), prior), rng)
 
 

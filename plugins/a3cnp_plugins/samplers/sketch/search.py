@@ -115,7 +115,8 @@ class Search:
     def _weight(self, answer: Answer) -> float:
         """As if it were the first on its pair. The next review allows for the others."""
         key = answer.same, answer.judge
-        if key not in self._first_weights:
+        # An answer that a pin overrules weighs nothing, which says nothing of the judge's others.
+        if not self._first_weights.get(key):
             log = Log(*np.array([*answer.pair, *key], dtype=np.int64)[:, np.newaxis])
             self._first_weights[key] = float(self._belief.weights(log)[0])
         return self._first_weights[key]
