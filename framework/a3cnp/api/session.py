@@ -148,6 +148,8 @@ class Session:
 
 
 def _joined(old: Items, new: Items) -> Items:
+    if not len(old):
+        return new
     if set(old.columns) != set(new.columns):
         raise InputError(
             f"The new items have the columns {list(new.columns)}, and the session's have "

@@ -47,6 +47,13 @@ def claim(folder: Path) -> Iterator[Journal]:
         yield journal
 
 
+def refusal(folder: Path, difference: str) -> InputError:
+    return InputError(
+        f"{folder} holds a session with {difference}. Undo that change to resume it, or use "
+        "another folder."
+    )
+
+
 def has_journal(folder: Path) -> bool:
     path = folder / files.FILE
     return path.is_file() and path.stat().st_size > 0

@@ -21,9 +21,9 @@ from a3cnp.model.outcome import Outcome, revised
 from a3cnp.model.partition import Partition
 from a3cnp.model.pins import consistent
 from a3cnp.model.transcript import Row
-from a3cnp.running import candidates, inputs, resuming
+from a3cnp.running import candidates, changed_table, inputs, resuming
 from a3cnp.running.candidates import Found
-from a3cnp.running.folder import claim, keep_vectors, kept_vectors
+from a3cnp.running.folder import claim, keep_vectors, kept_vectors, refusal
 from a3cnp.running.inputs import Given
 from a3cnp.running.logs import caveats_beside, rows_of
 from a3cnp.running.publishing import publish
@@ -221,7 +221,7 @@ def _copy(found: _Source, journal: Journal, excluded: Collection[str]) -> None:
     is_new = journal.origin is None
     if not is_new and (oracle := journal.stages[-1].oracle) != about:
         other = "other answers" if oracle["name"] == "replay" else f'the oracle "{oracle["name"]}"'
-        raise resuming.refusal(folder, other)
+        raise refusal(folder, other)
     origin = Origin(
         seed=setup.seed,
         unsure=setup.unsure,
@@ -229,8 +229,8 @@ def _copy(found: _Source, journal: Journal, excluded: Collection[str]) -> None:
         notes=list(setup.notes),
         clustering=None if setup.clustering is None else setup.clustering.labels.tolist(),
     )
-    resuming.enter_items(journal, setup.items, origin, None)
-    resuming.enter_pins(journal, setup.pins, setup.items.names)
+    changed_table.enter_items(journal, setup.items, origin, None)
+    changed_table.enter_pins(journal, setup.pins, setup.items.names)
     if setup.items.vectors is not None:
         keep_vectors(folder, setup.items)
     number = None

@@ -19,7 +19,7 @@ from a3cnp.journal.records import Origin, identity
 from a3cnp.journal.store import Change, Journal
 from a3cnp.model.items import Items
 from a3cnp.roles import Supply, workers
-from a3cnp.running import candidates, inputs, resuming
+from a3cnp.running import candidates, changed_table, inputs, resuming
 from a3cnp.running.candidates import Found
 from a3cnp.running.engine import Engine
 from a3cnp.running.folder import claim, has_journal, keep_vectors
@@ -116,7 +116,7 @@ def _read(
 ) -> tuple[Setup, Supply]:
     """The setup, but for its candidates and for what the journal's past adds."""
     oracle = _oracle(config)
-    items = resuming.read_items(config, journal) if given.items is None else given.items
+    items = changed_table.read_items(config, journal) if given.items is None else given.items
     supply = open_oracle(oracle, items, config.seed)
     if (items := supply.items if items is None else items) is None:
         raise InputError("This oracle has no items of its own. Name a file or folder in [items].")
@@ -167,15 +167,15 @@ def _journalled(config: Config, out: Path, given: Given, stack: ExitStack) -> En
     journal = journal or stack.enter_context(claim(out))
 
     labels = None if given.clustering is None else given.clustering.labels.tolist()
-    source = resuming.read_from(config) if given.items is None else None
+    source = changed_table.read_from(config) if given.items is None else None
     origin, oracle = Origin(seed=config.seed, clustering=labels), identity(_oracle(config))
     before = journal.versions[-1:]
-    if new_items := resuming.enter_items(journal, setup.items, origin, source):
-        resuming.check_ids(journal, before[0], config, setup.pins)
+    if new_items := changed_table.enter_items(journal, setup.items, origin, source):
+        changed_table.check_ids(journal, before[0], config, setup.pins)
     resuming.enter_oracle(journal, oracle, supply, new_items)
     found = _candidates(config, setup, given, journal)
     number = found and journal.add_candidates(found.setting, found.pairs, found.number)
-    pins = resuming.enter_pins(journal, setup.pins, setup.items.names)
+    pins = changed_table.enter_pins(journal, setup.pins, setup.items.names)
     setup = attrs.evolve(candidates.added_to(setup, found), pins=pins)
     if given.lessons:
         resuming.enter_lessons(

@@ -3,7 +3,7 @@
 test_log_log = a3cnp.testing.contract_tests("threshold", LogLog(scale=2.0))
 """
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -22,7 +22,7 @@ from a3cnp.testing.subject import Subject
 
 __all__ = ["checks", "contract_tests"]
 
-_CHECKS = {
+_CHECKS: dict[str, Sequence[Callable[[Subject], None]]] = {
     "beliefs": beliefs.CHECKS,
     "similarity": similarities.CHECKS,
     "projection": pure_roles.PROJECTION_CHECKS,

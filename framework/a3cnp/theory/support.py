@@ -62,4 +62,5 @@ def first_looks(log: Log, partition: Partition) -> NDArray[np.bool_]:
     keys = (judge * count + item) * count + partition.labels[item[:, ::-1]]
     first = np.zeros(keys.size, dtype=bool)
     first[np.unique(keys, return_index=True)[1]] = True
-    return first.reshape(keys.shape) | (judge == UNNAMED)
+    counts: NDArray[np.bool_] = first.reshape(keys.shape) | (judge == UNNAMED)
+    return counts
