@@ -19,7 +19,7 @@ from sklearn.metrics import pair_confusion_matrix
 from tests.benchmarks.rivals import ANSWERS
 from tests.people import write_people
 
-MOST_ROWS = {"splink": 100_000, "dedupe": 10_000}
+MOST_ROWS = {"splink": 100_000, "dedupe": 1_000}
 """Past these a rival is left out, to keep the benchmark to minutes."""
 CONFIG = f"""
 budget = {ANSWERS}
@@ -86,7 +86,7 @@ def main(counts, python):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("counts", nargs="*", type=int, default=[100_000, 10_000, 1_000_000])
+    parser.add_argument("counts", nargs="*", type=int, default=[100_000, 1_000, 1_000_000])
     parser.add_argument("--rivals", help="a Python that has Splink and dedupe")
     arguments = parser.parse_args()
     main(arguments.counts, arguments.rivals)
