@@ -4,6 +4,7 @@ import math
 import numbers
 import os
 import re
+import sys
 import types
 import typing
 from collections.abc import Mapping
@@ -121,7 +122,9 @@ def _convert(value: Any, kind: Any, where: str, base: Path) -> Any:
 
 def _scalar(value: Any, kind: Any, base: Path) -> Any:
     if kind in (int, float):
-        if isinstance(value, bool) or not isinstance(value, numbers.Real) or math.isnan(value):
+        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+            raise _Mismatch
+        if (isinstance(value, int) and abs(value) > sys.float_info.max) or math.isnan(value):
             raise _Mismatch
         # A budget of 1e6 is a whole number; one of 3.9 is not.
         if kind is int and float(value) % 1 != 0:
