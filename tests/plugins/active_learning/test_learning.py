@@ -38,6 +38,13 @@ def finished(crowd):
     return play(*crowd)
 
 
+def unlikely_pair(state):
+    """A candidate between two clusters that has not been asked."""
+    labels, candidates = outcome(state).partition.labels, state.setup.candidates
+    pairs = set(zip(candidates.left.tolist(), candidates.right.tolist(), strict=True))
+    return max(it for it in pairs - set(questions(state)) if labels[it[0]] != labels[it[1]])
+
+
 def test_it_places_a_whole_table_from_few_answers_and_stops_without_a_word(crowd, finished):
     found = outcome(finished)
     assert f1(finished, crowd[1]) > 0.98
@@ -92,11 +99,7 @@ def test_a_lone_judge_gets_a_second_look_at_a_slip_and_no_other_repeat(crowd):
     state = play(start, truth, 60, judge="ann")
     assert max(Counter(questions(state)).values()) == 1
 
-    labels, left, right = outcome(state).partition.labels, *attrs.astuple(start.candidates)[:2]
-    slip = max(
-        zip(left.tolist(), right.tolist(), strict=True),
-        key=lambda it: (labels[it[0]] != labels[it[1]], it),
-    )
+    slip = unlikely_pair(state)
     state.close(state.pose(slip, "ann"), 1)
     counts = Counter(questions(play(state, truth, judge="ann")))
     assert counts[slip] == 2
@@ -231,11 +234,12 @@ def test_added_rows_cost_fewer_answers_than_the_first_and_move_no_old_row(crowd)
 
 
 def test_people_who_take_over_a_finished_run_get_its_doubtful_pairs(crowd, finished):
-    doubtful = np.argsort(outcome(finished).confidence)[:10]
-    state = rebuilt(finished, stock=None, inherited=finished.answers)
-    asked = questions(play(state, crowd[1], judge="ann"))[finished.answers :]
+    state = rebuilt(finished, stock=None, inherited=finished.answers + 1)
+    slip = unlikely_pair(finished)
+    state.close(state.pose(slip, "model"), 1)
+    asked = questions(play(state, crowd[1], judge="ann"))[finished.answers + 1 :]
     assert 30 <= len(asked) < 60
-    assert np.isin(doubtful, asked).mean() > 0.5
+    assert slip in asked
     assert outcome(state).result.status == "confident"
 
 

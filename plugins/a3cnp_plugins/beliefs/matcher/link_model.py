@@ -27,7 +27,9 @@ from a3cnp_plugins.beliefs.matcher.answers import FIRMEST, tempered
 from a3cnp_plugins.beliefs.matcher.regression import Prior, Regression
 
 _PRIOR = Prior.of(
-    (1.0, 0.2),  # The log-odds of the edges' mean chance: for two single items, the pair's own.
+    # The log-odds of the edges' mean chance, which for two single items are the pair's own. The
+    # pair model's prior shrinks them, and this weight learns by how much to stretch them again.
+    (1.2, 0.4),
     (0.2, 0.3),  # How far the best edge is above that.
     (0.7, 0.5),  # The log of the share that are there of the edges that one cluster would have.
     (0.0, 0.5),  # The log of the smaller group's size.

@@ -25,11 +25,12 @@ _HALVINGS = 12
 """A step that must be halved more often to lower the loss is too small to matter."""
 _CLOSE_ENOUGH = 0.02
 """A step that moves no example's log-odds by more changes no chance by half a percent."""
-_MODERATION = 0.3
+_MODERATION = 0.1
 """The share of the variance that predictions allow for.
 
 A Gaussian spreads evenly, but answers that separate well rule out one side only: weights may be
-far larger than the most likely ones, and hardly smaller. All of it would overstate the doubt.
+far larger than the most likely ones, and hardly smaller. With three times this share, the
+confidences implied two to five times the items that were misplaced on clean tables.
 """
 
 

@@ -22,6 +22,8 @@ _MOST_LARGE, _MOST_PAIRS, _SAMPLE = 64, 6_000, 1_000
 fit. This many cost less than the rest of the fit."""
 _STRAY = 5
 """So many edges between two large clusters may all be those of one stray item."""
+_UNSEEN = 0.05
+"""The chance that a cluster has a part which is less like it than any two members seen so far."""
 _PRIOR = Prior.of(
     (-1.0, 1.5),  # The intercept: the lack of an edge speaks against.
     (1.0, 0.5),  # The log of how much more usual the score is inside clusters than between them.
@@ -63,7 +65,7 @@ def strangers(
     inside, between = np.sort(index.score(*_pairs_inside(labels, large))), np.sort(scores)
 
     def rows(scores: Floats, larger: Floats) -> Floats:
-        below = (np.searchsorted(inside, scores, "right") + 0.1) / len(inside)
+        below = np.searchsorted(inside, scores, "right") / len(inside) + _UNSEEN
         above = (len(between) - np.searchsorted(between, scores) + 1) / len(between)
         usual = np.log(below) - np.log(above) / 2
         return np.column_stack([np.ones(len(scores)), usual, np.log(larger / count)])

@@ -49,6 +49,8 @@ class Agenda:
 
         shaky = repeatable(answers, problem.judges) & (answers.doubt > _SETTLED)
         weighty = (doubts.chance > TO_OVERTURN * fit.error_rate) | (doubts.stake > _LARGE_STAKE)
+        # However sure the model is, it may not overrule a lone answer unheard.
+        weighty |= np.append(surprises & (pairs.answers == 1), False)[doubts.asked]
         self._repeats = np.append(shaky, False)[doubts.asked] & weighty
         """For each doubt, whether to ask again the pair that it rests on."""
 

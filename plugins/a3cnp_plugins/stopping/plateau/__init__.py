@@ -10,6 +10,8 @@ from a3cnp_plugins.beliefs.matcher import ReadsMatcher
 _USUAL_ANSWERS, _FOR_EACH_ITEM = 200, 0.5
 """The median run of the benchmark takes about so many, whatever its size. Small tables end
 sooner. Nothing that is known before the first answer tells which tables will be hard."""
+_FEW = 30
+"""The rule waits for so many answers, which a table of fewer items seldom has the doubts for."""
 
 
 @attrs.frozen
@@ -25,4 +27,5 @@ class Plateau(ReadsMatcher):
         return Watch(view)
 
     def forecast(self, problem: Problem) -> int:
-        return min(int(_FOR_EACH_ITEM * problem.item_count), _USUAL_ANSWERS)
+        count = problem.item_count
+        return min(max(int(_FOR_EACH_ITEM * count), min(count, _FEW)), _USUAL_ANSWERS)

@@ -9,7 +9,6 @@ A question gains only what its doubt has over the judges' own chance of error, a
 Smaller doubts would bring in more slips than they mend, or take hundreds of answers for each.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -25,8 +24,9 @@ _HORIZON = 1_000
 """The rule looks as many answers ahead as there are already, and at least so many."""
 _LOOK_BACK = 2 / 3
 """The drift is since the look at this share of the answers: a few fits back."""
-_LEAST_ANSWERS, _LEAST_FOR_EACH_ITEM = 100, 1 / 3
-"""A model of some thirty features has not been tested by fewer answers, unless items are few."""
+_LEAST_ANSWERS, _LEAST_FOR_FEW, _FOR_EACH_ITEM = 100, 30, 1 / 3
+"""A model of some thirty features has not been tested by fewer answers. A small table needs only
+so many for each item, but no fewer than the model has features, unless its doubts run out."""
 _LEAST_PAIRS = 1 / 20
 """Shares are of at least so many pairs for each item, so that a table without duplicates ends."""
 _FEW_LEFT = 10
@@ -98,7 +98,7 @@ class Watch:
             # Slips change a pair or so each, and would go on doing so however long the run.
             drift = (changed - fit.error_rate * (1 - _LOOK_BACK) * answers) / scale
 
-        least = min(_LEAST_ANSWERS, math.ceil(_LEAST_FOR_EACH_ITEM * len(labels)))
+        least = min(_LEAST_ANSWERS, max(_LEAST_FOR_FEW, int(_FOR_EACH_ITEM * len(labels))))
         needed = int(np.count_nonzero(np.cumsum(best) > problem.delta))
         remaining = max(
             min(needed, _FARTHEST * max(answers, least)),
