@@ -44,7 +44,8 @@ class Belief(Protocol):
     def weights(self, log: Log) -> Floats:
         """Each answer's log-likelihood ratio of same to different.
 
-        The log may hold answers and judges that the model was not fitted to.
+        The log may hold answers and judges that the model was not fitted to. A weight of 0 sets
+        an answer aside, such as one that pins overrule.
         """
 
     def prior(self, left: Ints, right: Ints) -> Floats:

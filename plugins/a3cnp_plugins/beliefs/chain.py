@@ -10,11 +10,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from a3cnp.roles import Floats, Ints
 from a3cnp_plugins.beliefs.judges import Judges
-from a3cnp_plugins.beliefs.moves import alone, choose, move, totals
+from a3cnp_plugins.beliefs.moves import Entries, alone, choose, entries, move, totals
 from a3cnp_plugins.beliefs.pairs import Pairs, symmetric
 from a3cnp_plugins.beliefs.prior import LEAST_ODDS, PlacePrior, chances
 from a3cnp_plugins.beliefs.search import between_clusters, climb, merge, merge_by
@@ -97,7 +96,7 @@ class Chain:
         """For each pair, as seen from the item that is likelier to be in the wrong place."""
         pairs, count = self.pairs, len(labels)
         options, log_odds = self._options(labels)
-        keys = options.row.astype(np.int64) * count + options.col
+        keys = options.row * count + options.col
         order = np.argsort(keys)
         chance = chances(log_odds, options.row, count)[order]
         forth, back = (
@@ -125,7 +124,7 @@ class Chain:
         bar, scores = luck[: len(labels)], log_odds + luck[len(labels) :]
         return move(labels, choose(options, scores, bar, alone(labels)), self._rng)
 
-    def _options(self, labels: Ints) -> tuple[sparse.coo_array, Floats]:
+    def _options(self, labels: Ints) -> tuple[Entries, Floats]:
         """The clusters that each item has pairs with, and its log-odds for each against none."""
         sums = totals(self._graph, labels)
         others = np.bincount(labels)[sums.col] - (sums.col == labels[sums.row])
@@ -146,8 +145,8 @@ class Chain:
         )
         answers = pairs.graph(self._weights + 1j * pairs.called_same)
         while True:
-            between, sizes = between_clusters(answers, labels).tocoo(), np.bincount(labels)
-            if not between.nnz:
+            between, sizes = entries(between_clusters(answers, labels)), np.bincount(labels)
+            if not len(between.row):
                 return labels
             summed = between_clusters(odds, labels)[between.row, between.col] + LEAST_ODDS
             before_answers = prior.group_log_odds(

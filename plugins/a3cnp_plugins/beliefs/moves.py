@@ -1,6 +1,9 @@
 """Moving many items at once, in time that follows the pairs. Labels run from 0 without gaps."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from a3cnp.roles import Floats, Ints
@@ -10,9 +13,22 @@ _MOST_DOORS, _GROWING_UP_TO = 4, 32
 still match the exact posterior on small cases, and large clusters form in a few steps."""
 
 
-def totals(graph: sparse.csr_array, labels: Ints) -> sparse.coo_array:
+class Entries(NamedTuple):
+    """A sparse matrix as columns. On small logs, scipy's own costs more to check than to use."""
+
+    row: Ints
+    col: Ints
+    data: NDArray[Any]
+
+
+def entries(matrix: sparse.csr_array) -> Entries:
+    rows = np.arange(matrix.shape[0]).repeat(matrix.indptr[1:] - matrix.indptr[:-1])
+    return Entries(rows, matrix.indices.astype(np.int64), matrix.data)
+
+
+def totals(graph: sparse.csr_array, labels: Ints) -> Entries:
     """The matrix of items by clusters that sums the values of the pairs between them."""
-    return (graph @ membership(labels)).tocoo(copy=False)
+    return entries(graph @ membership(labels))
 
 
 def membership(labels: Ints) -> sparse.csr_array:
@@ -28,7 +44,7 @@ def alone(labels: Ints) -> Ints:
     return np.where(sizes[labels] > 1, len(sizes) + np.arange(len(labels)), labels)
 
 
-def choose(options: sparse.coo_array, scores: Floats, bar: Floats, otherwise: Ints) -> Ints:
+def choose(options: Entries, scores: Floats, bar: Floats, otherwise: Ints) -> Ints:
     """Each row's column of highest score, or `otherwise` if none reaches the row's `bar`."""
     best, chosen = bar.copy(), otherwise.copy()
     np.maximum.at(best, options.row, scores)

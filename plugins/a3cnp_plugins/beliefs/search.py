@@ -10,7 +10,16 @@ import numpy as np
 from scipy import sparse
 
 from a3cnp.roles import Floats, Ints
-from a3cnp_plugins.beliefs.moves import alone, choose, compact, membership, move, totals
+from a3cnp_plugins.beliefs.moves import (
+    Entries,
+    alone,
+    choose,
+    compact,
+    entries,
+    membership,
+    move,
+    totals,
+)
 from a3cnp_plugins.beliefs.pairs import components, meet, symmetric
 
 _TINY = 1e-9
@@ -89,7 +98,7 @@ def merge(
 
     If there are none, `labels` itself is returned.
     """
-    between = between_clusters(graph, labels).tocoo(copy=False)
+    between = entries(between_clusters(graph, labels))
     return merge_by(between, between.data - merge_penalty, labels, rng)
 
 
@@ -99,9 +108,7 @@ def between_clusters(graph: sparse.csr_array, labels: Ints) -> sparse.csr_array:
     return members.T.tocsr() @ (graph @ members)
 
 
-def merge_by(
-    between: sparse.coo_array, gains: Floats, labels: Ints, rng: np.random.Generator
-) -> Ints:
+def merge_by(between: Entries, gains: Floats, labels: Ints, rng: np.random.Generator) -> Ints:
     """As `merge`, given what each entry of `between_clusters` would gain."""
     sizes = np.bincount(labels)
     guest, host = sizes[between.row], sizes[between.col]

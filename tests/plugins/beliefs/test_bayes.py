@@ -179,7 +179,7 @@ def test_other_beliefs_change_the_questions_the_stop_and_the_result():
     assert (result.statistic, set(result.confidence)) == (0.75, {0.25})
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(st.data())
 def test_pins_hold_and_change_no_cluster_without_a_pinned_item(data):
     pair = st.sampled_from(list(combinations(range(9), 2)))

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import a3cnp
-from a3cnp_plugins.samplers.sketch.board import NO_TIE, Board, Tie
+from a3cnp_plugins.samplers.sketch.board import NO_TIE, Board, TieSum
 from tests.support import simulation
 
 
@@ -37,7 +37,7 @@ def test_links_stay_the_sums_of_their_items_ties(steps):
             apart = board.group_of[one] != board.group_of[other]
             board.move(one, board.group_of[other] if apart else None)
         elif one != other:
-            board.add((one, other), Tie(float(one - other), answers=1, questions=1))
+            board.add((one, other), TieSum(float(one - other), answers=1, questions=1))
 
     for one, other in combinations(board.members, 2):
         total = NO_TIE

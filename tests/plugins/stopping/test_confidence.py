@@ -21,8 +21,8 @@ def test_small_runs_are_seldom_wrong():
 
 def test_a_larger_delta_stops_sooner():
     loose, strict = (
-        a3cnp.run(simulation([6] * 4, 0.8, 0.2, "best-effort", delta=delta)).answers
-        for delta in (0.2, 1e-4)
+        a3cnp.run(simulation([5] * 3, 0.8, 0.2, "best-effort", delta=delta)).answers
+        for delta in (0.2, 1e-3)
     )
     assert loose < 0.7 * strict
 

@@ -7,7 +7,7 @@ from itertools import count
 from a3cnp_plugins.samplers.sketch.doubts import Topic
 
 
-class Agenda:
+class TopicAgenda:
     """Topics by urgency, and reminders for those whose best question could not be asked.
 
     An urgency here is an upper bound. The true one is worked out when its topic's turn comes.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from a3cnp.roles import Pair
 
 
-class Tie(NamedTuple):
+class TieSum(NamedTuple):
     """What is known between two items. Between two groups it is the sum over their pairs."""
 
     weight: float = 0.0
@@ -19,8 +19,8 @@ class Tie(NamedTuple):
     odds: float = 0.0
     """The candidates' prior odds of being the same."""
 
-    def plus(self, other: "Tie", sign: int = 1) -> "Tie":
-        return Tie(
+    def plus(self, other: "TieSum", sign: int = 1) -> "TieSum":
+        return TieSum(
             self.weight + sign * other.weight,
             self.answers + sign * other.answers,
             self.questions + sign * other.questions,
@@ -38,7 +38,7 @@ class Tie(NamedTuple):
         return abs(self.weight) > PIN / 2
 
 
-NO_TIE = Tie()
+NO_TIE = TieSum()
 PIN = 1e6
 """The weight of a pin, which no answers outvote."""
 
@@ -53,15 +53,15 @@ class Board:
     def __init__(self, order: Sequence[int]) -> None:
         self.group_of = sorted(range(len(order)), key=order.__getitem__)
         self.members = {group: [item] for group, item in enumerate(order)}
-        self.ties: list[dict[int, Tie]] = [{} for _ in order]
+        self.ties: list[dict[int, TieSum]] = [{} for _ in order]
         """For each item, its ties to other items."""
-        self.links: dict[int, dict[int, Tie]] = {group: {} for group in self.members}
+        self.links: dict[int, dict[int, TieSum]] = {group: {} for group in self.members}
         """For each group, its ties to other groups."""
         self.largest_first: list[tuple[int, int]] = []
         """Minus the size and the number of each group of several items, in order."""
         self._unused_group = len(order)
 
-    def add(self, pair: Pair, change: Tie) -> None:
+    def add(self, pair: Pair, change: TieSum) -> None:
         left, right = pair
         known = self.ties[left].get(right)
         self.ties[left][right] = self.ties[right][left] = known.plus(change) if known else change
@@ -87,18 +87,18 @@ class Board:
         if not self.members[source]:
             del self.members[source], self.links[source]
 
-    def ties_by_group(self, item: int) -> dict[int, Tie]:
+    def ties_by_group(self, item: int) -> dict[int, TieSum]:
         """An item's ties to each group, its own included."""
         group_of = self.group_of
         if len(self.members[group_of[item]]) == 1:
             return self.links[group_of[item]]
-        sums: dict[int, Tie] = {}
+        sums: dict[int, TieSum] = {}
         for other, tie in self.ties[item].items():
             group = group_of[other]
             sums[group] = sums[group].plus(tie) if group in sums else tie
         return sums
 
-    def _link(self, one: int, other: int, change: Tie, sign: int) -> None:
+    def _link(self, one: int, other: int, change: TieSum, sign: int) -> None:
         if one == other:
             return
         known = self.links[one].get(other)

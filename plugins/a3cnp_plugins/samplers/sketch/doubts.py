@@ -13,7 +13,7 @@ from functools import reduce
 from itertools import chain
 from typing import NamedTuple
 
-from a3cnp_plugins.samplers.sketch.board import NO_TIE, Board, Tie
+from a3cnp_plugins.samplers.sketch.board import NO_TIE, Board, TieSum
 from a3cnp_plugins.samplers.sketch.odds import PriorOdds
 
 _STAKE = 0.5
@@ -45,7 +45,7 @@ class Topic(NamedTuple):
     """An item's, a group's or a split's."""
 
 
-class Doubt(NamedTuple):
+class TopicDoubt(NamedTuple):
     """Whether a topic belongs with a group."""
 
     urgency: float
@@ -53,7 +53,7 @@ class Doubt(NamedTuple):
     log_chance: float
     """The logarithm of the chance that the board has it wrong."""
     group: int
-    tie: Tie
+    tie: TieSum
 
 
 class Inspector:
@@ -70,7 +70,7 @@ class Inspector:
             return [topic.number]
         return self._board.members.get(topic.number, [])
 
-    def doubts(self, topic: Topic) -> Iterator[Doubt]:
+    def doubts(self, topic: Topic) -> Iterator[TopicDoubt]:
         """A topic's doubts, the most urgent first."""
         board, (kind, number), size = self._board, topic, len(self.items(topic))
         if kind is Kind.ITEM:
@@ -89,6 +89,8 @@ class Inspector:
         board = self._board
         home = board.group_of[item]
         ties = {group: tie for group, tie in board.ties_by_group(item).items() if tie.says_same}
+        if not ties and len(board.members[home]) == 1:
+            return
         odds = self._log_odds(home, [item], ties)
         if self._prior.blocked:
             odds = {group: log_odds for group, log_odds in odds.items() if log_odds > 0}
@@ -111,7 +113,7 @@ class Inspector:
             for item in list(board.members[small]):
                 board.move(item, large)
 
-    def _weigh(self, home: int, items: list[int], ties: dict[int, Tie]) -> Iterator[Doubt]:
+    def _weigh(self, home: int, items: list[int], ties: dict[int, TieSum]) -> Iterator[TopicDoubt]:
         board, members, blocked = self._board, self._board.members, self._prior.blocked
         odds, size = self._log_odds(home, items, ties), len(items)
         at_home = odds.pop(home, -math.inf)
@@ -125,18 +127,20 @@ class Inspector:
         elsewhere = reduce(_log_add, rivals, 0.0)
         total = _log_add(at_home, elsewhere)
 
-        doubts = []
+        # Mostly the first doubt alone is read, so the others stay plain tuples.
+        found = []
         for group, log_odds in odds.items():
             tie = ties[group]
             log_chance = log_odds - total
             if blocked and not tie.says_same:
                 log_chance = -_log_add(0.0, _DISCOUNT * tie.weight - log_chance)
-            doubts.append(_doubt(log_chance, size * len(members[group]), group, tie))
+            found.append(_ranked(log_chance, size * len(members[group]), group, tie))
         if home in ties:
-            doubts.append(_doubt(elsewhere - total, len(members[home]) - 1, home, ties[home]))
-        return iter(sorted((it for it in doubts if not it.tie.is_pinned), reverse=True))
+            found.append(_ranked(elsewhere - total, len(members[home]) - 1, home, ties[home]))
+        found.sort(reverse=True)
+        return (TopicDoubt(*it) for it in found if not it[-1].is_pinned)
 
-    def _strangers(self, home: int, size: int) -> Iterator[Doubt]:
+    def _strangers(self, home: int, size: int) -> Iterator[TopicDoubt]:
         """The largest first, and then lone items at random."""
         board = self._board
         known, ours = board.links[home], board.members[home]
@@ -149,9 +153,9 @@ class Inspector:
                 other_size = len(board.members[group])
                 log_odds = self._prior.log_odds(NO_TIE, home, size, group, other_size)
                 log_chance = log_odds - _log_add(0.0, log_odds)
-                yield _doubt(log_chance, size * other_size, group, NO_TIE)
+                yield TopicDoubt(*_ranked(log_chance, size * other_size, group, NO_TIE))
 
-    def _log_odds(self, home: int, items: list[int], ties: dict[int, Tie]) -> dict[int, float]:
+    def _log_odds(self, home: int, items: list[int], ties: dict[int, TieSum]) -> dict[int, float]:
         members, before = self._board.members, self._prior.log_odds
         return {
             group: tie.weight
@@ -166,10 +170,14 @@ def urgency_of(log_chance: float, pairs: int) -> float:
     return log_chance + _STAKE * math.log(pairs)
 
 
-def _doubt(log_chance: float, pairs: int, group: int, tie: Tie) -> Doubt:
+def _ranked(
+    log_chance: float, pairs: int, group: int, tie: TieSum
+) -> tuple[float, float, int, TieSum]:
+    """The fields of a `TopicDoubt`."""
     urgency = urgency_of(log_chance, pairs) - math.log1p(tie.questions / _TIRING)
-    return Doubt(urgency, log_chance, group, tie)
+    return urgency, log_chance, group, tie
 
 
 def _log_add(one: float, other: float) -> float:
-    return max(one, other) + math.log1p(math.exp(-abs(one - other)))
+    high, low = (one, other) if one > other else (other, one)
+    return high + math.log1p(math.exp(low - high))

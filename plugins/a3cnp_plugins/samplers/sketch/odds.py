@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from a3cnp.roles import Belief, Problem
-from a3cnp_plugins.samplers.sketch.board import Board, Tie
+from a3cnp_plugins.samplers.sketch.board import Board, TieSum
 
 _NO_CANDIDATE = 1e-3
 """The odds for groups that only an answer from elsewhere ties: three answers overrule them."""
@@ -52,11 +52,11 @@ class PriorOdds:
         rows = zip(*(column[stale].tolist() for column in columns), strict=True)
         known[stale] = odds[stale]
         for done, (left, right, change, new) in enumerate(rows):
-            self._board.add((left, right), Tie(candidates=int(new), odds=change))
+            self._board.add((left, right), TieSum(candidates=int(new), odds=change))
             if not done % STEP:
                 yield
 
-    def log_odds(self, tie: Tie, home: int, size: int, group: int, other_size: int) -> float:
+    def log_odds(self, tie: TieSum, home: int, size: int, group: int, other_size: int) -> float:
         """For `size` items of `home` belonging with `group`, against belonging with none."""
         by_size = self._size_effect(size, other_size)
         if self.blocked:

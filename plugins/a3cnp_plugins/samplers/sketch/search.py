@@ -17,8 +17,8 @@ import numpy as np
 
 from a3cnp.roles import Allowed, Answer, Evidence, Log, Pair, SamplerView
 from a3cnp_plugins.samplers.sketch import probes
-from a3cnp_plugins.samplers.sketch.agenda import Agenda
-from a3cnp_plugins.samplers.sketch.board import PIN, Board, Tie
+from a3cnp_plugins.samplers.sketch.agenda import TopicAgenda
+from a3cnp_plugins.samplers.sketch.board import PIN, Board, TieSum
 from a3cnp_plugins.samplers.sketch.doubts import Inspector, Kind, Topic, urgency_of
 from a3cnp_plugins.samplers.sketch.futility import Futility
 from a3cnp_plugins.samplers.sketch.odds import STEP, PriorOdds
@@ -79,10 +79,10 @@ class Search:
         self._waiting: Counter[Topic] = Counter()
         self._proposals = self._questions = 0
         self._found_nothing_for: Allowed | None = None
-        self._agenda = Agenda()
+        self._agenda = TopicAgenda()
         self._reviewed_at = 0
         for left, right, same in problem.pins:
-            board.add((left, right), Tie(PIN if same else -PIN, questions=1))
+            board.add((left, right), TieSum(PIN if same else -PIN, questions=1))
             self._inspector.merge(board.group_of[left], board.group_of[right])
         self._reviewing: Iterator[None] = self._review()
         self._go_on_reviewing(None)
@@ -103,7 +103,7 @@ class Search:
         self._evidence.add(pair, answer.same, answer.judge)
         self._weights.append(weight)
         self._futility.answered(answer, together)
-        board.add(pair, Tie(weight, answers=1, questions=int(pair not in self._in_flight)))
+        board.add(pair, TieSum(weight, answers=1, questions=int(pair not in self._in_flight)))
         self._land(pair, weight)
         if answer.same != together:
             self._mend(pair)
@@ -188,7 +188,7 @@ class Search:
         return pair
 
     def _launch(self, topic: Topic, urgency: float, pair: Pair) -> None:
-        self._board.add(pair, Tie(questions=1))
+        self._board.add(pair, TieSum(questions=1))
         self._questions += 1
         self._in_flight.setdefault(pair, []).append((topic, urgency))
         # One stranger's answer says little about the next, so those need not wait for each other.
@@ -251,7 +251,7 @@ class Search:
         for done, number in enumerate(np.flatnonzero(np.abs(changes) > _NOTICEABLE).tolist()):
             change = changes.item(number)
             self._weights[number] += change
-            self._board.add((log.left.item(number), log.right.item(number)), Tie(change))
+            self._board.add((log.left.item(number), log.right.item(number)), TieSum(change))
             if not done % STEP:
                 yield
         yield from self._revisit()
