@@ -15,7 +15,6 @@ from matplotlib.figure import Figure
 import a3cnp
 
 SHOPS = Path(__file__).parent.parent / "dedupe"
-POINTS = 20
 STYLES = {
     "active-learning": ("#882255", "-"),
     "best-effort": ("#0072B2", "-"),
@@ -33,19 +32,23 @@ REPEATS = {"maxexp": [1, 3], "kc-fb": [2, 3, 5]}
 
 
 def tasks(options):
-    """Each panel's configuration, its largest budget, and the presets that cannot work on it."""
+    """Each panel's configuration, its budgets, and the presets that cannot work on it."""
     sizes = [20, 15, 10, 10, 8, 8, 5, 5, 5, 4, 3, 2, 2, 1, 1, 1]
     judges = {"name": "bernoulli", "p": 0.9, "q": 0.1}
     items = {"file": options.table, "truth": options.table_truth, "candidates": {"nearest": 5}}
     log = {"name": "recorded", "file": options.log, "truth": options.log_truth}
+    budgets = [
+        [most * point // points for point in range(1, points + 1)]
+        for most, points in zip(options.budgets, options.points, strict=True)
+    ]
     return {
         "simulated": (
             {"oracle": {**judges, "sizes": sizes, "shuffle": True}},
-            options.budgets[0],
+            budgets[0],
             ["active-learning"],
         ),
-        "table": ({"items": items, "oracle": judges}, options.budgets[1], ["a3cnp", "chen"]),
-        "log": ({"oracle": log}, options.budgets[2], ["active-learning"]),
+        "table": ({"items": items, "oracle": judges}, budgets[1], ["a3cnp", "chen"]),
+        "log": ({"oracle": log}, budgets[2], ["active-learning"]),
     }
 
 
@@ -58,8 +61,7 @@ def strategies(presets):
     ]
 
 
-def sweep(config, presets, budget, folder, options):
-    budgets = [budget * point // POINTS for point in range(1, POINTS + 1)]
+def sweep(config, presets, budgets, folder, options):
     grid = {"strategy": strategies(presets), "budget": budgets}
     a3cnp.sweep({**config, "sweep": {"runs": options.runs, "grid": grid}}, folder, options.jobs)
 
@@ -93,23 +95,22 @@ def main(options):
     titles = "100 simulated items", f"Table: {options.table.parent.name}"
     titles += (f"Log: {options.log.parent.name}",)
     for (name, task), title, plots in zip(tasks(options).items(), titles, columns, strict=True):
-        config, budget, unfit = task
+        config, budgets, unfit = task
         presets, folders = [it for it in options.presets if it not in unfit], [options.out / name]
-        sweep(config, presets, budget, folders[0], options)
+        sweep(config, presets, budgets, folders[0], options)
         if "items" in config and (baselines := [it for it in presets if it in BASELINES]):
             # They cannot rank the candidates, so they also get a try with only the best ones.
             config["items"]["candidates"] = {"nearest": 1}
             folders.append(options.out / f"{name}-nearest-1")
-            sweep(config, baselines, budget, folders[1], options)
-        print(f"{title}. The adjusted Rand index at a tenth, a half and all of {budget:,} answers:")
+            sweep(config, baselines, budgets, folders[1], options)
+        marks = budgets[-1] // 4, budgets[-1] // 2, budgets[-1]
+        print(f"{title}. The adjusted Rand index at budgets of {marks}:")
         for preset, rows in best_points(folders).items():
             for axes, score in zip(plots, ("f1", "ari"), strict=True):
                 legend[preset] = draw(axes, rows, score, preset)
-            shown = [
-                row for row in rows if int(row["budget"]) in (budget // 10, budget // 2, budget)
-            ]
+            shown = [row for row in rows if int(row["budget"]) in marks]
             print(f"  {preset:<16}", *(f"{float(row['mean_ari']):z.2f}" for row in shown))
-        plots[0].set(title=title, xlim=(0, budget), ylim=(-0.02, 1.02))
+        plots[0].set(title=title, xlim=(0, budgets[-1]), ylim=(-0.02, 1.02))
         plots[1].set_xlabel("Mean answers spent")
     for axes in columns.flat:
         axes.spines[["top", "right"]].set_visible(False)
@@ -133,6 +134,7 @@ def arguments():
     parser.add_argument(
         "--budgets", type=int, nargs=3, default=[2000, 200, 200], help="one for each panel"
     )
+    parser.add_argument("--points", type=int, nargs=3, default=[20] * 3, help="likewise")
     parser.add_argument("--presets", nargs="+", choices=STYLES, default=list(STYLES))
     parser.add_argument("--runs", type=int, default=5)
     parser.add_argument("--jobs", type=int)

@@ -65,7 +65,7 @@ def test_a_seed_takes_one_run_and_a_resume_only_the_missing_points(config, tmp_p
     more = ["strategy=maxexp", "sweep.grid.budget=[10, 15, 20, 30]"]
     assert sweep_here(config, out, *more) == [(("maxexp", "15"), n) for n in (0, 1)]
     cold = sweep_here(config, out, *more, "sweep.warm_start=false")
-    assert cold and {labels for labels, _ in cold} == {("maxexp", "20")}
+    assert {labels for labels, _ in cold} == {("maxexp", "20")}
 
 
 @attrs.frozen
