@@ -5,6 +5,7 @@ another clustering, seed, margin or candidates. What neither can see is a fresh 
 folder, which `attempts` looks for.
 """
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -63,7 +64,7 @@ def opened_audit(
         if out is not None and not engine.supply.simulated:
             attempt.mark(out, objection)
         if not engine.finished:
-            _say_the_cost(engine, audit.strategy.stopping.trait("most_draws"))
+            _say_the_cost(engine, getattr(audit.strategy.stopping.plugin, "most_draws", math.inf))
             if objection:
                 log.warning("This audit can give no certificate: %s", objection)
         yield engine
@@ -110,7 +111,7 @@ def _is_our_result(source: Path) -> bool:
     return folder.is_dir() and has_journal(folder)
 
 
-def _say_the_cost(engine: Engine, most: int) -> None:
+def _say_the_cost(engine: Engine, most: float) -> None:
     so_far, to_go, supply = engine.progress.answers, engine.progress.remaining or 0, engine.supply
     cost = f"about {count(roughly(to_go), 'more answer' if so_far else 'answer')}"
     if to_go > most:

@@ -5,7 +5,8 @@ table stay the same. Otherwise a better similarity would change the premises of 
 """
 
 import hashlib
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Iterator, Mapping, Sized
 from typing import Any, NamedTuple
 
 import attrs
@@ -48,7 +49,7 @@ def find(
         )
         assert pairs is not None
         return _numbered(Found(_between(pairs, table_of), {"chosen": True}), journal)
-    if not count and isinstance(stock, Mapping) and config.strategy.takes_candidates:
+    if not count and isinstance(stock, Mapping) and _stands_for_candidates(stock, config, items):
         left, right = np.array(sorted(stock), dtype=np.int64).reshape(-1, 2).T
         return _numbered(
             Found(_between(Candidates(left, right), table_of), {"chosen": False}), journal
@@ -75,6 +76,15 @@ def added_to(setup: Setup, found: Found | None) -> Setup:
     if found is None:
         return setup
     return attrs.evolve(setup, candidates=found.pairs, candidates_chosen=found.setting["chosen"])
+
+
+def _stands_for_candidates(stock: Sized, config: Config, items: Items) -> bool:
+    """A log's pairs are taken for the look-alikes, unless it has most pairs and so says nothing.
+
+    A proof needs them all the same, to know which pairs it cannot ask.
+    """
+    has_most = 2 * len(stock) > math.comb(len(items), 2)
+    return config.strategy.takes_candidates and not (has_most and config.strategy.unproven)
 
 
 def _setting(config: Config, items: Items, journal: Journal | None) -> dict[str, Any]:

@@ -3,6 +3,8 @@ import csv
 import pytest
 
 import a3cnp
+from a3cnp.config.settings import parse
+from a3cnp.running.runs import prepare
 from tests.toys import Count, toys
 
 ROWS = [
@@ -52,3 +54,11 @@ def test_a_real_log_that_asked_each_pair_once_runs_dry_cleanly(data, preset):
     assert result.status == "exhausted"
     assert 0 < result.answers <= 7750
     assert result.scores["f1"] > 0.3
+
+
+@pytest.mark.parametrize(("pairs", "taken"), [("ab cd", True), ("ab ac ad bc", False)])
+def test_a_log_of_most_pairs_is_not_taken_for_the_look_alikes(pairs, taken, tmp_path):
+    rows = "".join(f"{left},{right},same\n" for left, right in pairs.split())
+    (log := tmp_path / "log.csv").write_text("left,right,answer\n" + rows)
+    config = parse({"strategy": "best-effort", "oracle": {"name": "recorded", "file": log}})
+    assert (prepare(config)[0].candidates is not None) == taken

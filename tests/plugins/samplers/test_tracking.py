@@ -72,7 +72,9 @@ def test_d_tracking_converges_to_the_mixed_allocation():
 
 
 def test_the_challenger_asks_the_one_pair_in_doubt():
-    challenging = a3cnp.Session(range(6), 1e-100, {"preset": "mixture", "check_every": 0.01})
+    challenging = a3cnp.Session(
+        range(6), 1e-100, {"preset": "mixture", "check_every": 0.01}, in_ask_order=True
+    )
     for turn, (left, right) in itertools.product(range(100), PAIRS):
         if turn < 40 or (left, right) != (0, 1):
             challenging.observe(left, right, LABELS[left] == LABELS[right])
