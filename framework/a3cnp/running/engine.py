@@ -11,6 +11,7 @@ import sys
 from collections import Counter, deque
 from collections.abc import Callable, Container, Sequence
 from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -142,7 +143,7 @@ class Engine:
         self, judge: str | None = None, *, avoid: Container[Pair] = ()
     ) -> Question | None:
         await self._commits.checkpoint()
-        question = await self._commits.run(lambda: self._take(judge_name(judge), avoid))
+        question = await self._commits.run(partial(self._take, judge_name(judge), avoid))
         if question is None and self.finished:
             self._notify()
         elif question is not None and self._writes_questions:
@@ -159,8 +160,16 @@ class Engine:
         self, question: Question, same: bool | None, judge: str | None = None, *, cost: float = 0.0
     ) -> None:
         same, judge = as_answer(same), judge_name(judge)
-        await self._put(question, fate_of(same), judge, self._end, cost)
-        self._announce_answer(question, same, judge)
+        if self._writer or self._held or cost:
+            await self._put(question, fate_of(same), judge, self._end, cost)
+        else:
+            # There is nothing to commit, and a sweep comes here millions of times.
+            self.state.check_in_flight(question)
+            self.state.close(question, fate_of(same), judge)
+            self._notify()
+        for observe in self._on_answer:
+            progress, summary = self.state.progress, self.state.summary
+            observe(question=question, same=same, judge=judge, progress=progress, summary=summary)
 
     async def add(self, question: Question, same: bool | None, judge: str | None = None) -> None:
         further = await self._commits.run(lambda: self.state.pose(question.pair, judge_name(judge)))
@@ -290,11 +299,6 @@ class Engine:
         if self._change is not None:
             self._change.set()
             self._change = None
-
-    def _announce_answer(self, question: Question, same: bool | None, judge: str | None) -> None:
-        for observe in self._on_answer:
-            progress, summary = self.state.progress, self.state.summary
-            observe(question=question, same=same, judge=judge, progress=progress, summary=summary)
 
     def _check_unpublished(self, consequence: str) -> None:
         if self.outcome:
