@@ -3,15 +3,15 @@
 import math
 import numbers
 import os
-from collections.abc import Hashable, Iterable, Mapping, Sized
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import attrs
 import numpy as np
 
-from a3cnp import tables
 from a3cnp.errors import InputError, log, some
+from a3cnp.model.arrays import Floats
 from a3cnp.model.items import Candidates, Items
 from a3cnp.tables import frames
 from a3cnp.tables.candidates import distinct_pairs, read_candidates
@@ -23,31 +23,63 @@ def as_path(out: Folder) -> Path | None:
     return None if out is None else Path(out)
 
 
+def as_flag(value: Any, argument: str) -> bool:
+    """Each flag is a promise that a certificate rests on, so "no" must not pass for true."""
+    if value not in (True, False):
+        raise InputError(f"{argument} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def as_count(value: Any, argument: str) -> int:
+    if not isinstance(value, numbers.Integral) or value < 1:
+        raise InputError(f"{argument} must be a whole number from 1, not {value!r}.")
+    return int(value)
+
+
 def as_items(items: Any, vectors: Any = None) -> Items:
     """A frame's rows, or any distinct values."""
-    is_file = isinstance(items, str) and "." in items and os.path.isfile(items)  # noqa: PTH113
-    is_columns = (
-        isinstance(items, Mapping) and items and all(isinstance(it, list) for it in items.values())
-    )
-    if is_file or is_columns:
-        log.warning(
-            "The items are the %s. To cluster a table's rows, pass a frame.",
-            f"characters of {items!r}" if is_file else "keys of this mapping",
+    found = frames.frame_items(items) if frames.is_frame(items) else _plain_items(items)
+    return found if vectors is None else attrs.evolve(found, vectors=_as_vectors(vectors, found))
+
+
+def _plain_items(items: Any) -> Items:
+    advice = "To cluster a table's rows, pass a frame."
+    try:
+        values = iter(items)
+    except TypeError:
+        raise InputError(f"items must be a list or the like, not {items!r}. {advice}") from None
+    if isinstance(items, str) and "." in items and os.path.isfile(items):  # noqa: PTH113
+        log.warning("The items are the characters of %r. %s", items, advice)
+    if isinstance(items, Mapping) and items and all(isinstance(it, list) for it in items.values()):
+        log.warning("The items are the keys of this mapping. %s", advice)
+    return Items(tuple(values))
+
+
+def _as_vectors(vectors: Any, items: Items) -> Floats:
+    index = pandas_index(vectors)
+    names = () if index is None else tuple(map(str, index))
+    if names != items.names and set(names) == set(items.names):
+        raise InputError(
+            "vectors has an index with the items in another order. To go by that index, reorder "
+            "it with loc; to go by its order, pass its to_numpy()."
         )
-    found = frames.frame_items(items) if frames.is_frame(items) else Items(tuple(items))
-    if vectors is None:
-        return found
+    if isinstance(vectors, str | os.PathLike | Mapping):
+        raise InputError(
+            f"vectors must be an array with a row for each item, not a {type(vectors).__name__}."
+        )
     try:
         # A sparse matrix, as scikit-learn's vectorisers give, is no array to numpy.
         array = np.asarray(vectors.toarray() if hasattr(vectors, "toarray") else vectors)
+        if array.dtype == object:  # A column of lists, or a frame of nullable numbers.
+            array = np.array(array.tolist())
     except ValueError:
         raise InputError("vectors: they differ in length. Give all the same.") from None
-    if array.ndim == 0 or len(array) != len(found):
+    if array.ndim == 0 or len(array) != len(items):
         raise InputError(
-            f"vectors has the shape {array.shape}, and there are {len(found):,} items. Give a "
+            f"vectors has the shape {array.shape}, and there are {len(items):,} items. Give a "
             "row for each item, in the items' order."
         )
-    return attrs.evolve(found, vectors=array)
+    return array
 
 
 def as_candidates(candidates: Any, items: Items) -> Candidates | None:
@@ -58,6 +90,10 @@ def as_candidates(candidates: Any, items: Items) -> Candidates | None:
         return read_candidates(Path(candidates), items)
     if frames.is_frame(candidates):
         return frames.frame_candidates(candidates, items)
+    if not isinstance(candidates, Iterable):
+        raise InputError(f"candidates must be pairs of items, not {candidates!r}.")
+    if isinstance(candidates, Mapping) or pandas_index(candidates) is not None:
+        candidates = _scored(candidates)
     pairs, scores = [], []
     for pair in candidates:
         parts = [*pair] if isinstance(pair, Iterable) and not isinstance(pair, str) else []
@@ -77,36 +113,11 @@ def as_candidates(candidates: Any, items: Items) -> Candidates | None:
     return Candidates(found.left[order], found.right[order], score)
 
 
-def as_truth(truth: Any, items: Items) -> dict[Hashable, Hashable] | None:
-    """A file, a mapping from item to label, or labels in the items' order."""
-    if truth is None:
-        return None
-    labelled: Iterable[tuple[Any, Any]]
-    if isinstance(truth, str | os.PathLike):
-        labelled = tables.read_truth(Path(truth), items).items()
-    elif frames.is_frame(truth):
-        labelled = _labels_in_frame(truth)
-    elif isinstance(truth, Mapping) or _is_indexed_by(truth, items):
-        labelled = truth.items()
-    elif isinstance(truth, Sized) and isinstance(truth, Iterable) and len(truth) == len(items):
-        labelled = zip(items.ids, truth, strict=True)
-    else:
-        raise InputError(
-            "truth must be a file, a mapping from each item to its label, or a label for each of "
-            f"the {len(items):,} items in their order."
-        )
-    # Files know items by name, so the name serves where the item itself is not found.
-    by_name = dict(zip(items.names, items.ids, strict=True))
-    found = {
-        item if item in items.positions else by_name.get(str(item), item): label
-        for item, label in labelled
-        if not is_missing(label)
-    }
-    if not all(isinstance(label, Hashable) for label in found.values()):
-        raise InputError("truth must give each item one label, such as a name or a number.")
-    if len(items) and items.positions.keys().isdisjoint(found):
-        raise InputError(f"truth has none of the items, such as {some(items.names, 3)}.")
-    return found
+def _scored(candidates: Any) -> list[Any]:
+    """The triples of a mapping or a Series from pairs to scores; or else the pairs it lists."""
+    if not all(isinstance(pair, tuple | frozenset) for pair, _ in candidates.items()):
+        return list(candidates)
+    return [(*pair, score) for pair, score in candidates.items()]
 
 
 def position(item: Any, items: Items, argument: str) -> int:
@@ -119,6 +130,12 @@ def position(item: Any, items: Items, argument: str) -> int:
         ) from None
 
 
+def pandas_index(value: object) -> Any:
+    """The index of a pandas Series or frame; None for anything else."""
+    index = getattr(value, "index", None)
+    return None if callable(index) else index
+
+
 def is_missing(value: object) -> bool:
     """None, NaN, and pandas' NA and NaT."""
     return value is None or (not isinstance(value, str) and str(value) in ("nan", "<NA>", "NaT"))
@@ -126,20 +143,3 @@ def is_missing(value: object) -> bool:
 
 def _is_number(value: object) -> bool:
     return isinstance(value, numbers.Real) and math.isfinite(value)
-
-
-def _is_indexed_by(labels: Any, items: Items) -> bool:
-    """Whether it is a pandas Series that goes by its index, and not by its order."""
-    if not (hasattr(labels, "items") and hasattr(labels, "index")):
-        return False
-    covers = set(map(str, labels.index)).issuperset(items.names)
-    return covers or len(labels) != len(items) or type(labels.index).__name__ != "RangeIndex"
-
-
-def _labels_in_frame(frame: Any) -> list[tuple[Any, Any]]:
-    rows = frames.frame_rows(frame)
-    if not rows or not {"item", "cluster"} <= rows[0].keys():
-        raise InputError(
-            'A frame as truth needs the columns "item" and "cluster". Or pass one column of labels.'
-        )
-    return [(row["item"], row["cluster"]) for row in rows]

@@ -1,15 +1,17 @@
 """Auditing a clustering, with a function as the judge."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Set
 from typing import Any
 
 import attrs
 import numpy as np
 
-from a3cnp.api.arguments import Folder, as_candidates, as_items, as_path, is_missing, position
+from a3cnp.api.arguments import Folder, as_candidates, as_items, as_path, position
 from a3cnp.api.function import Function, Judge
+from a3cnp.api.labels import labels_of
 from a3cnp.api.progress import ProgressLine
-from a3cnp.api.results import presented
+from a3cnp.api.results import frame_of, presented
 from a3cnp.config.settings import parse
 from a3cnp.config.strategy import Chosen
 from a3cnp.discovery.registry import Registry
@@ -41,16 +43,20 @@ def audit(
     """Prove that a clustering has this precision and recall, or that it has not.
 
     `clusters` is a `Result`, lists of items, or a mapping from each item to its label. The judge
-    is called as in `cluster`, on random pairs; with a frame as `items`, it gets two rows. A target
-    of 0 is off. Recall is measured between the clusters that `candidates` link: pairs of items, a
-    frame or a file. Without them, that is between look-alike rows, or else between any two.
+    is called as in `cluster`, on random pairs. It gets two rows if `items` is a frame, or if the
+    result was made from one. A target of 0 is off. Recall is measured between the clusters that
+    `candidates` link: pairs of items, a frame or a file. Without them, that is between look-alike
+    rows, or else between any two.
 
     The status is `certified` or `refuted`. `result.audit` has the bounds, which hold however the
     audit ends, and the errors found. With `out`, the same call resumes, also with other targets.
     """
-    function = Function(judge, independent, in_flight, may_block=True)
+    function = Function.of(judge, independent, in_flight, may_block=True)
     groups = _groups(clusters)
-    frame, progress = frames.kept(items), ProgressLine()
+    made_from, progress = frame_of(clusters), ProgressLine()
+    frame = made_from if items is None else frames.kept(items)
+    if made_from is not None and frame is not None and frame is not made_from:
+        _check_same_rows(made_from, frame)
     if frame is not None:
         items, function = frame, attrs.evolve(function, rows=frames.frame_rows(frame))
     listed = as_items(_members(clusters, groups) if items is None else items)
@@ -81,25 +87,34 @@ def _groups(clusters: Any) -> list[list[Hashable]]:
             return [sorted(it, key=repr) if isinstance(it, Set) else list(it) for it in groups]
     raise InputError(
         "clusters must be a Result, lists of items, or a mapping from each item to its label. "
-        "For labels in the items' order, pass dict(zip(items, labels))."
+        "For labels in the items' order, pass dict(zip(ids, labels)); a frame's ids are its "
+        "index, or its row numbers."
     )
 
 
 def _by_label(labelled: Iterable[tuple[Hashable, Any]]) -> list[list[Hashable]]:
     groups: dict[Hashable, list[Hashable]] = {}
-    for item, label in labelled:
-        if not isinstance(label, Hashable):
-            raise InputError(
-                f"clusters gives {item!r} the label {label!r}. Map each item to a name or a "
-                "number; or, for a mapping from labels to items, pass its values()."
-            )
-        groups.setdefault(object() if _is_no_label(label) else label, []).append(item)
+    for item, label in labels_of(labelled, "clusters").items():
+        groups.setdefault(object() if label is None else label, []).append(item)
     return list(groups.values())
 
 
-def _is_no_label(label: Any) -> bool:
-    """A missing label; or -1, which is scikit-learn's word for an item on its own."""
-    return is_missing(label) or str(label) in ("-1", "-1.0")
+def _check_same_rows(made_from: Any, frame: Any) -> None:
+    """A frame that was sorted and then numbered afresh has other rows under the result's ids."""
+    old, new = frames.frame_items(made_from), frames.frame_items(frame)
+    shared = [name for name in old.columns if name in new.columns]
+
+    def rows(items: Items) -> dict[Hashable, tuple[str, ...]]:
+        places = [items.columns.index(name) for name in shared]
+        cells = (tuple(row[at] for at in places) for row in items.rows)
+        return dict(zip(items.ids, cells, strict=False))
+
+    then, now = rows(old), rows(new)
+    if then != now and Counter(then.values()) == Counter(now.values()):
+        raise InputError(
+            "items has the rows that were clustered, but under other ids, as after sorting or "
+            "reset_index. Leave items out, and the judge gets the result's own rows."
+        )
 
 
 def _members(clusters: Any, groups: list[list[Hashable]]) -> Iterable[Hashable]:

@@ -9,13 +9,14 @@ from typing import Any
 import anyio.to_thread
 import attrs
 
-from a3cnp.api.arguments import Folder, as_candidates, as_items, as_path, as_truth
+from a3cnp.api.arguments import Folder, as_candidates, as_items, as_path
 from a3cnp.api.function import Function, Judge
+from a3cnp.api.labels import as_truth
 from a3cnp.api.progress import ProgressLine
 from a3cnp.api.results import presented
 from a3cnp.config.settings import Config, load, parse
 from a3cnp.config.strategy import Chosen, choose
-from a3cnp.errors import log
+from a3cnp.errors import log, some
 from a3cnp.model.items import Items
 from a3cnp.model.result import Result
 from a3cnp.running.engine import Engine
@@ -50,7 +51,7 @@ def cluster(
     With `in_flight` above 1, a plain function is called from that many threads. With `out`, every
     answer is journalled in that folder, and the same call again resumes.
     """
-    function = Function(judge, independent, in_flight, may_block=True)
+    function = Function.of(judge, independent, in_flight, may_block=True)
     table = {"delta": delta, "strategy": strategy, "budget": budget, "seed": seed}
     frame = frames.kept(items)
     items = items if frame is None else frame
@@ -78,7 +79,7 @@ async def acluster(
 
     A plain function is always called from threads, so that it cannot block that loop.
     """
-    function = Function(judge, independent, in_flight, may_block=False)
+    function = Function.of(judge, independent, in_flight, may_block=False)
     table = {"delta": delta, "strategy": strategy, "budget": budget, "seed": seed}
     frame = frames.kept(items)
     items = items if frame is None else frame
@@ -137,10 +138,17 @@ def _engine(
             "A journal knows items by their str(), and these hold a memory address, so no other "
             "process could resume. Pass ids, or give the items a __str__."
         )
+    labels = as_truth(truth, items, source)
+    if others := [repr(it) for it in labels or () if it not in items.positions]:
+        log.warning(
+            "truth also has %s, which are not among the items. The scores count each as left "
+            "alone, so take them out of it to score only these items.",
+            some(others, 3),
+        )
     given = Given(
         items=items,
         candidates=as_candidates(candidates, items),
-        truth=as_truth(truth, items),
+        truth=labels,
         show=progress.step,
     )
     return opened(config, as_path(out), given)

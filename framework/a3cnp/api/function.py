@@ -6,11 +6,12 @@ import threading
 from collections.abc import Awaitable, Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from types import FrameType
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import anyio.to_thread
 import attrs
 
+from a3cnp.api.arguments import as_count, as_flag
 from a3cnp.errors import InputError
 from a3cnp.model.items import Items
 from a3cnp.model.questions import Question
@@ -33,13 +34,13 @@ class Function:
         metadata=option("What the judge gets in place of the ids.", may_change=True),
     )
 
-    def __attrs_post_init__(self) -> None:
-        if not callable(self.judge):
-            raise InputError(f"judge must be a function of two items, not {self.judge!r}.")
-        if not isinstance(self.in_flight, int) or self.in_flight < 1:
-            raise InputError(f"in_flight must be a whole number from 1, not {self.in_flight!r}.")
-        if self.independent not in (True, False):
-            raise InputError(f"independent must be True or False, not {self.independent!r}.")
+    @classmethod
+    def of(cls, judge: Judge, independent: Any, in_flight: Any, *, may_block: bool) -> Self:
+        """From a caller's arguments, which are checked."""
+        if not callable(judge):
+            raise InputError(f"judge must be a function of two items, not {judge!r}.")
+        independent = as_flag(independent, "independent")
+        return cls(judge, independent, as_count(in_flight, "in_flight"), may_block)
 
     def open(self, items: Items | None, seed: int) -> Supply:
         return Supply(serve=_Caller(self).serve, stock=None if self.independent else 1)

@@ -40,6 +40,9 @@ class ProgressLine:
 
     @hookimpl
     def a3cnp_on_result(self) -> None:
+        self.clear()
+
+    def clear(self) -> None:
         if self._line:
             self._line.update({"text/plain": ""}, raw=True)
 

@@ -2,15 +2,18 @@
 
 import os
 from collections.abc import Hashable, Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import attrs
 import numpy as np
 
-from a3cnp.api.arguments import as_truth, is_missing
+from a3cnp.api.arguments import is_missing
+from a3cnp.api.labels import as_truth, is_in_order
 from a3cnp.api.results import presented
-from a3cnp.errors import InputError
+from a3cnp.errors import InputError, some
+from a3cnp.errors import log as logger
 from a3cnp.model.evidence import Log
 from a3cnp.model.items import Items
 from a3cnp.model.questions import UNNAMED, as_answer
@@ -33,11 +36,25 @@ def replay(log: Any, truth: Any = None, strategy: Mapping[str, Any] | str | None
     elif frames.is_frame(log):
         answers = frames.frame_answers(log)
         answers = attrs.evolve(answers, items=frames.own_ids(log, answers.items))
-    else:
+    elif isinstance(log, Iterable):
         answers = _from_tuples(log)
+    else:
+        raise InputError(f"log must be a file, a folder, a frame or tuples, not {log!r}.")
     table = {"strategy": strategy} if strategy else {}
-    outcome = replays.replay(answers, table=table, truth_of=lambda items: as_truth(truth, items))
+    outcome = replays.replay(answers, table=table, truth_of=partial(_truth, truth))
     return presented(outcome.result)
+
+
+def _truth(truth: Any, items: Items) -> dict[Hashable, Hashable] | None:
+    found = as_truth(truth, items)
+    numbers = [int(name) for name in items.names if name.isdecimal()]
+    if is_in_order(truth) and len(numbers) == len(items) and numbers != sorted(numbers):
+        logger.warning(
+            "truth is read in the order in which the log first names the items: %s. If it is in "
+            "the order of their numbers, pass a mapping from each item to its label.",
+            some(items.names),
+        )
+    return found
 
 
 def _from_tuples(entries: Iterable[Any]) -> AnswerTable:
@@ -60,6 +77,8 @@ def _from_tuples(entries: Iterable[Any]) -> AnswerTable:
 
 
 def _checked(entry: Any) -> tuple[Hashable, Hashable, bool | None, str | None]:
+    if getattr(entry, "_fields", ())[:1] == ("Index",):
+        entry = entry[1:]  # pandas' itertuples() puts the row's index first.
     is_row = isinstance(entry, Iterable) and not isinstance(entry, str | Mapping)
     if not is_row or len(parts := [*entry]) not in (3, 4):
         raise InputError(f"{entry!r} is not (left, right, answer) or (left, right, answer, judge).")

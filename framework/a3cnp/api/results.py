@@ -12,9 +12,15 @@ def presented(result: Result, frame: Any = None) -> Result:
     return placed(result, result._placement._replace(presenter=_Presenter(frame)))
 
 
+def frame_of(result: object) -> Any:
+    """The frame that a result was made from; None for other items, and for anything else."""
+    presenter = getattr(getattr(result, "_placement", None), "presenter", None)
+    return presenter.source if isinstance(presenter, _Presenter) else None
+
+
 class _Presenter:
     def __init__(self, frame: Any) -> None:
-        self._frame = frame
+        self.source = frame
 
     def lines(self, result: Result) -> list[str]:
         return summary_lines(result)
@@ -23,6 +29,6 @@ class _Presenter:
         placement = result._placement
         columns = {"cluster": placement.numbers.copy(), "confidence": result.confidence}
         basis = {} if placement.basis is None else {"basis": list(placement.basis)}
-        if self._frame is None:
+        if self.source is None:
             return frames.new_frame({"item": list(placement.ids), **columns, **basis})
-        return frames.with_columns(self._frame, {**columns, **basis})
+        return frames.with_columns(self.source, {**columns, **basis})

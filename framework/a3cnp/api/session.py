@@ -5,7 +5,7 @@ from typing import Any
 
 import attrs
 
-from a3cnp.api.arguments import as_items
+from a3cnp.api.arguments import as_flag, as_items
 from a3cnp.api.clustering import comparing_text
 from a3cnp.api.results import presented
 from a3cnp.config.settings import parse
@@ -55,7 +55,10 @@ class Session:
         for shortfall in setup.shortfalls():
             log.warning("%s", shortfall)
         self._state = State(setup)
-        self._observed_count = in_ask_order or bool(config.strategy.unproven)
+        self._reads_observed = as_flag(in_ask_order, "in_ask_order") or bool(
+            config.strategy.unproven
+        )
+        """Whether the stopping rule reads the observed answers."""
         self._observed: set[int] = set()
         """The numbers of the observed answers, if they cannot count towards a certificate."""
         self._last_asked = 0
@@ -79,6 +82,10 @@ class Session:
 
     def tell(self, question: Question, answer: bool | None, judge: str | None = None) -> None:
         """Answer a question from `ask`: true for same, false for different, None for unsure."""
+        if not isinstance(question, Question):
+            raise InputError(
+                f"tell takes a question from ask, not {question!r}. For any pair, use observe."
+            )
         self._state.check_in_flight(question)
         self._state.close(question, fate_of(as_answer(answer)), judge_name(judge))
 
@@ -88,18 +95,20 @@ class Session:
         """Add an answer that the session did not ask for."""
         fate, pair = fate_of(as_answer(answer)), self._pair(left, right)
         number = len(self._state.transcript)
-        if not self._observed_count:
+        if not self._reads_observed:
             self._observed.add(number)
             # A program that has given up asking must still finish. Once most answers have come
             # since its last question, the rule reads them all, and can end only as `confident`.
             if number >= 2 * self._last_asked and not (self._state.setup.caveats or self.done):
                 self._rebuild(caveats=(ARRIVAL_ORDER,), uncounted=frozenset())
-        counts = self._observed_count or bool(self._state.setup.caveats)
+        counts = self._reads_observed or bool(self._state.setup.caveats)
         self._state.close(self._state.pose(pair, judge_name(judge), counts=counts), fate)
 
     def add(self, items: Any) -> None:
         """Take in more items, or more rows. Every answer is kept, but a proof starts afresh."""
         setup = self._state.setup
+        if isinstance(items, str) and len(items) > 1:
+            raise InputError(f"add takes several items. For this one, pass [{items!r}].")
         if len(new := as_items(items)):
             counts_from = 0 if setup.strategy.unproven else len(self._state.transcript)
             self._rebuild(**self._about(_joined(setup.items, new)), counts_from=counts_from)
@@ -133,7 +142,7 @@ class Session:
     def _pair(self, left: Hashable, right: Hashable) -> Pair:
         positions = self._state.setup.items.positions
         for item in (left, right):
-            if item not in positions:
+            if not isinstance(item, Hashable) or item not in positions:
                 raise InputError(f"{item!r} is not one of this session's items.")
         first, second = sorted((positions[left], positions[right]))
         if first == second:
@@ -156,8 +165,9 @@ def _joined(old: Items, new: Items) -> Items:
             f"{list(old.columns)}. Give them the same."
         )
     ids = new.ids
-    if old.numbered and new.numbered and not old.positions.keys().isdisjoint(ids):
-        # Row numbers go on from the old rows, as when frames are stacked.
+    counts_from_zero = new.numbered and set(ids) == set(range(len(ids)))
+    if old.numbered and counts_from_zero and not old.positions.keys().isdisjoint(ids):
+        # Row numbers go on from the old rows, as when frames are stacked. Other numbers are ids.
         first = 1 + max(it for it in old.ids if isinstance(it, int))
         ids = tuple(range(first, first + len(new)))
     order = [new.columns.index(name) for name in old.columns]

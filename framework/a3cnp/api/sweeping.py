@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from a3cnp.api.arguments import Folder, as_path
+from a3cnp.api.arguments import Folder, as_count, as_path
 from a3cnp.api.progress import ProgressLine
-from a3cnp.errors import InputError, log
+from a3cnp.errors import log
 from a3cnp.sweeps import local
 from a3cnp.sweeps.conduct import Workers, conduct
 from a3cnp.sweeps.grid import Grid
@@ -25,14 +25,11 @@ def sweep(
     sweep resumes. `jobs` is the number of processes: one for each core by default, and with 1 the
     runs are done in this one.
     """
-    if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
-        raise InputError(
-            f"jobs must be a whole number from 1, or None for all cores, not {jobs!r}."
-        )
+    jobs = None if jobs is None else as_count(jobs, "jobs")
     grid = Grid.of(config, None) if isinstance(config, Mapping) else Grid.read(Path(config))
     progress = ProgressLine()
     rows, _ = conduct(grid, as_path(out), _workers(grid, jobs), partial(progress.step, "Runs"))
-    progress.a3cnp_on_result()
+    progress.clear()
     values = {cell.labels: cell.plain_values for cell in grid.cells}
     return [values[row.labels] | {name: getattr(row, name) for name in COLUMNS} for row in rows]
 

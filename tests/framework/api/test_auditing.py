@@ -2,6 +2,7 @@ import json
 from itertools import count, pairwise
 
 import pandas as pd
+import polars as pl
 import pytest
 
 import a3cnp
@@ -256,3 +257,26 @@ def test_with_a_frame_the_judge_gets_rows_and_matches_beyond_reach_bring_a_warni
     assert set(asked[0][0]) == {"name", "of"}
     assert "no close look-alike links" in result.guarantee
     assert "Recall is probably lower" in result.warnings[0]
+
+
+@pytest.mark.parametrize("library", [pd, pl])
+def test_a_result_brings_its_own_frame_and_refuses_that_frame_renumbered(library):
+    names = ["oak inn", "elm bar", "oak inn ltd", "elm bar ltd"]
+    frame = library.DataFrame({"name": names})
+
+    def judge(left, right):
+        return left["name"][:3] == right["name"][:3]
+
+    result = a3cnp.cluster(frame, judge)
+    proof = a3cnp.audit(result, judge)
+    assert proof.status == "certified"
+    assert proof == a3cnp.audit(result, judge, library.DataFrame({"name": names, "more": names}))
+    assert list(proof.to_frame()["name"]) == names
+    assert a3cnp.audit(result, lambda a, b: a % 2 == b % 2, range(4)).status == "certified"
+    with pytest.raises(a3cnp.InputError, match="under other ids"):
+        a3cnp.audit(result, judge, library.DataFrame({"name": sorted(names)}))
+
+
+def test_minus_one_beside_one_alone_is_a_class_as_in_a_file():
+    result = a3cnp.audit({"a1": -1, "a2": -1, "b1": 1}, same_letter)
+    assert result.clusters == [["a1", "a2"], ["b1"]]

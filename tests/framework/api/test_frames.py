@@ -3,6 +3,7 @@
 import datetime
 import pickle
 import sys
+from pathlib import Path
 from types import SimpleNamespace
 
 import attrs
@@ -35,7 +36,7 @@ def test_a_pandas_frame_comes_back_as_it_went_in():
     frame = frame.astype({"owner": "Int64"})
     given, seen = frame.copy(), []
     result = a3cnp.cluster(frame, lambda *rows: seen.extend(rows) or same_owner(*rows))
-    frame.sort_index(inplace=True)
+    frame.loc[60, "name"] = "changed afterwards"
     assert result.clusters == [[60, 40], [50, 20], [30], [10]]
     assert result.labels.tolist() == LABELS
     assert {"name": "Elm Bakery", "owner": 2, "opened": None, "cluster": "v"} in seen
@@ -104,6 +105,9 @@ def test_strings_are_their_own_content_under_active_learning():
     [
         {("a", "b"), ("c", "d")},
         [("b", "a", 0.9), ("c", "d", 2)],
+        {("b", "a"): 0.9, ("c", "d"): 2},
+        pd.Series({("b", "a"): 0.9, ("c", "d"): 2}),
+        pd.Series([("b", "a"), ("c", "d")]),
         pd.DataFrame({"left": ["a", "c"], "right": ["b", "d"]}),
     ],
 )
@@ -132,6 +136,12 @@ def test_the_truth_in_each_form(truth):
     ("arguments", "message"),
     [
         ({"truth": [1, 2]}, "a label for each of the 3 items"),
+        ({"truth": {1, 2, 3}}, "in their order"),
+        ({"truth": pd.Series([1, 2, 3, 4], index=[*"abca"])}, "'a' two labels"),
+        ({"truth": pd.Series([1, 2, 3], index=[7, 9, 8])}, "to_numpy"),
+        ({"vectors": pd.DataFrame({"x": [1, 2, 3]}, index=[*"cab"])}, "in another order"),
+        ({"vectors": "vectors.npy"}, "must be an array"),
+        ({"candidates": 5}, "must be pairs"),
         ({"truth": {"z": 1}}, "none of the items"),
         ({"vectors": np.zeros((2, 4))}, "there are 3 items"),
         ({"candidates": [("a", "z")]}, "'z', which is not one of the items"),
@@ -142,6 +152,57 @@ def test_the_truth_in_each_form(truth):
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(InputError, match=message):
         a3cnp.cluster("abc", lambda *_: True, **arguments)
+
+
+def test_in_a_truth_minus_one_is_alone_as_in_a_file():
+    result = a3cnp.cluster([1, 2, 3, 4], lambda a, b: a + b == 3, truth=np.array([0, 0, -1, -1]))
+    assert result.scores["exact"]
+
+
+def test_two_columns_of_one_frame_go_together_whatever_its_index(caplog):
+    frame = pd.DataFrame({"id": [2, 1, 0], "label": [*"xxy"]})
+    for rows in (frame, frame.set_axis([5, 9, 7])):
+        result = a3cnp.cluster(rows["id"], lambda a, b: a + b == 3, truth=rows["label"])
+        assert result.scores["exact"]
+    assert not caplog.text
+
+
+def test_a_truth_that_may_be_meant_otherwise_brings_a_warning(caplog):
+    frame = pd.DataFrame(COLUMNS)
+    assert a3cnp.cluster(frame[::-1], same_owner, truth=frame["owner"]).scores["exact"]
+    assert "by its index" in caplog.text
+    a3cnp.cluster(frame[:3], same_owner, truth=frame["owner"])
+    assert "truth also has 3, 4, 5" in caplog.text
+    a3cnp.replay([(2, 1, True), (1, 0, False)], truth=["x", "y", "y"])
+    assert "first names the items: 2, 1, 0" in caplog.text
+    with pytest.raises(InputError, match="For the column"):
+        a3cnp.cluster(frame, same_owner, truth="owner")
+
+
+@pytest.mark.parametrize("library", [pd, pl])
+def test_vectors_may_be_a_column_of_lists(library):
+    vectors = library.Series([[float(label), 1.0] for label in LABELS])
+    result = a3cnp.cluster(
+        range(6), lambda a, b: LABELS[a] == LABELS[b], vectors=vectors, in_flight=np.int64(1)
+    )
+    assert result.labels.tolist() == LABELS
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: a3cnp.cluster(Path("shops.csv"), same_owner), "pass a frame"),
+        (lambda: a3cnp.replay(None), "log must be"),
+        (lambda: a3cnp.Session("ab", in_ask_order="no"), "True or False"),
+        (lambda: a3cnp.Session("ab").tell(("a", "b"), True), "use observe"),
+        (lambda: a3cnp.Session("ab").observe(["a"], "b", True), "not one of"),
+        (lambda: a3cnp.Session(["ant"]).add("bat"), "several items"),
+        (lambda: a3cnp.Session(pd.DataFrame(COLUMNS)).add(pd.DataFrame(COLUMNS)[4:]), "repeated"),
+    ],
+)
+def test_a_slip_in_a_call_is_named(call, message):
+    with pytest.raises(InputError, match=message):
+        call()
 
 
 ANSWERS = [(10, 20, True, "ann"), (30, 20, False, None), (30, 40, True, "bo"), (10, 40, None, "bo")]
@@ -156,6 +217,7 @@ ANSWERS = [(10, 20, True, "ann"), (30, 20, False, None), (30, 40, True, "bo"), (
             for left, right, it, _ in ANSWERS
         ],
         pd.DataFrame(ANSWERS, columns=["left", "right", "answer", "judge"]),
+        list(pd.DataFrame(ANSWERS, columns=[*"wxyz"]).drop(columns="z").itertuples()),
         pl.DataFrame(ANSWERS, schema=["left", "right", "answer", "judge"], orient="row"),
     ],
 )
