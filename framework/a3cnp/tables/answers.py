@@ -124,27 +124,30 @@ class _Reader:
     def read(self) -> None:
         table, columns, ids = self._table, self._columns, self._ids
         judge, judge_at, caveat_at = cache(self._judge_number), columns.judge, self._caveat_at
+        numbers, meaning, has_status = ids.numbers, columns.meaning, columns.status is not None
+        pairs, sames, judges = self._pairs, self._same, self._judge
         same, unsure = Meaning.SAME, Meaning.UNSURE
 
         for row in table.rows(columns.needed):
-            pair = ids.numbers(row)
-            if (pair[0] >= MAX_ITEMS or pair[1] >= MAX_ITEMS) and ids.least_items > MAX_ITEMS:
+            left, right = numbers(row)
+            if (left >= MAX_ITEMS or right >= MAX_ITEMS) and ids.least_items > MAX_ITEMS:
                 raise table.error(TOO_MANY_ITEMS)
             if caveat_at is not None:
                 self._caveats[row[caveat_at]] = None
-            if reason := columns.not_an_answer(row):
+            if has_status and (reason := columns.not_an_answer(row)):
                 self._left_out[reason] += 1
-            elif (answer := columns.meaning(row)) is unsure:
+            elif (answer := meaning(row)) is unsure:
                 self._left_out[_UNSURE] += 1
-            elif len(self._same) == MAX_ANSWERS:
+            elif len(sames) == MAX_ANSWERS:
                 raise table.error(
                     f"there are more than {MAX_ANSWERS:,} answers, which is the limit. "
                     "Split the file."
                 )
             else:
-                self._pairs.extend(pair)
-                self._same.append(answer is same)
-                self._judge.append(UNNAMED if judge_at is None else judge(row[judge_at]))
+                pairs.append(left)
+                pairs.append(right)
+                sames.append(answer is same)
+                judges.append(UNNAMED if judge_at is None else judge(row[judge_at]))
 
     def finish(self) -> AnswerTable:
         pairs = np.asarray(self._pairs).reshape(-1, 2)

@@ -88,8 +88,12 @@ def as_text(value: object) -> str:
             return value
         case None:
             return ""
+        case list() | tuple():
+            return ", ".join(map(as_text, value))
         case bool():
             return str(value).lower()
+        case int():
+            return str(value)
         case float() | Decimal() if value != value:
             return ""
         case float() if abs(value) < _LARGEST_WHOLE and value.is_integer():
@@ -100,24 +104,22 @@ def as_text(value: object) -> str:
             return value.date().isoformat()
         case bytes():
             return value.decode(errors="replace")
-        case list() | tuple():
-            return ", ".join(map(as_text, value))
         case dict():
             return "; ".join(f"{name}: {as_text(inner)}" for name, inner in value.items())
         case _:
             return str(value)
 
 
-def flatten(record: dict[str, Any]) -> dict[str, Any]:
+def flatten(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     """The object with its nested objects spread out, under keys joined by dots."""
-    if dict not in map(type, record.values()):
+    if not prefix and dict not in map(type, record.values()):
         return record
     flat: dict[str, Any] = {}
     for name, value in record.items():
         if isinstance(value, dict):
-            flat |= {f"{name}.{inner}": leaf for inner, leaf in flatten(value).items()}
+            flat |= flatten(value, f"{prefix}{name}.")
         else:
-            flat[name] = value
+            flat[f"{prefix}{name}"] = value
     return flat
 
 

@@ -14,7 +14,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from itertools import islice
+from itertools import chain, islice
 from typing import TextIO
 
 import attrs
@@ -32,6 +32,7 @@ _RARE_SEPARATORS = "%#^~¦§¬!*$:；，\x01\x1f "
 _NEVER_THERE = "\uffff"
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _DIGITS = re.compile(r"\d+")
+_BLOCK = 1 << 14  # Characters read at once, since a call for each line would double the time.
 
 
 @contextmanager
@@ -106,52 +107,69 @@ def _would_split(reading: Reading, start: str, sign: str) -> bool:
 
 def _rows(reading: Reading, text: TextIO, separator: str) -> Iterator[Row]:
     form = reading.form
-    taken: list[str] = []  # The lines of the row that is being read.
+    held: list[str] = []  # The lines from those of the current row onwards.
+    dropped = done = 0  # How many lines lie before `held`, and before the current row.
     number = width = 0
 
     def refuse(problem: str) -> InputError:
-        return InputError(f"{reading.path}, row {number:,}: {problem}.")
+        return InputError(f"{reading.path}, row {number + 1:,}: {problem}.")
 
-    def lines() -> Iterator[str]:
-        while line := text.readline(MAX_ROW):
-            if len(line) == MAX_ROW:
+    def blocks() -> Iterator[list[str]]:
+        nonlocal dropped
+        while block := text.read(_BLOCK):
+            *lines, last = io.StringIO(block + text.readline(MAX_ROW), newline="")
+            del held[: done - dropped]
+            dropped = done
+            held.extend([*lines, last])
+            yield lines
+            if len(last) >= MAX_ROW:
                 raise refuse(ROW_TOO_LONG)
-            taken.append(line)
-            yield line
+            yield [last]
 
-    mark = None if form.quotes is False else '"'
-    reader = csv.reader(
-        lines(), delimiter=separator, skipinitialspace=True, strict=True, quotechar=mark
-    )
-    as_text = form.or_set("quotes", False, "if quotation marks are ordinary text")
-    while True:
-        number += 1
-        taken.clear()
-        try:
-            cells = next(reader, None)
-        except csv.Error as error:
-            if "field limit" in str(error):
-                raise refuse(f"{CELL_TOO_LONG}, or close its quotation mark") from None
-            if "end of data" in str(error) or len(taken) > 1:
-                raise refuse(
-                    'a cell opens with " and is not closed. Close it, and write a quotation mark '
-                    f'inside a cell as ""{as_text}'
-                ) from None
-            try:  # Text after a closing quote is harmless, since it has swallowed no other row.
-                cells = next(csv.reader(taken, delimiter=separator, skipinitialspace=True))
-            except csv.Error:
-                raise refuse(CELL_TOO_LONG) from None
-        if cells is None:
-            return
-        if len(taken) > 1 and form.quotes is None and _are_rows(taken, separator, width):
+    def own_lines() -> list[str]:
+        return held[done - dropped : reader.line_num - dropped]
+
+    def leniently(error: csv.Error) -> list[str]:
+        if "field limit" in str(error):
+            raise refuse(f"{CELL_TOO_LONG}, or close its quotation mark") from None
+        if "end of data" in str(error) or len(own_lines()) > 1:
             raise refuse(
-                f"a quotation mark makes one row of {len(taken):,} lines that each look like a "
+                'a cell opens with " and is not closed. Close it, and write a quotation mark '
+                f'inside a cell as ""{as_text}'
+            ) from None
+        try:  # Text after a closing quote is harmless, since it has swallowed no other row.
+            return next(csv.reader(own_lines(), delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            raise refuse(CELL_TOO_LONG) from None
+
+    as_text = form.or_set("quotes", False, "if quotation marks are ordinary text")
+    reader = csv.reader(
+        chain.from_iterable(blocks()),
+        delimiter=separator,
+        skipinitialspace=True,
+        strict=True,
+        quotechar=None if form.quotes is False else '"',
+    )
+    while True:
+        try:
+            cells = next(reader)
+        except StopIteration:
+            return
+        except csv.Error as error:
+            cells = leniently(error)
+        end = reader.line_num
+        if end > done + 1 and form.quotes is None and _are_rows(own_lines(), separator, width):
+            raise refuse(
+                f"a quotation mark makes one row of {end - done:,} lines that each look like a "
                 f"row. Delete the mark{as_text}{form.or_set('quotes', True, 'if it is one row')}"
             )
-        is_code_fence = len(cells) == 1 and cells[0].startswith("```")
-        if not is_empty(cells) and not is_code_fence:
-            width = max(width, len(cells))
-            yield number, cells
+        number, done, size = number + 1, end, len(cells)
+        is_plain = size and cells[0][:1].isalnum()  # Nearly every row, which this spares a call.
+        if not is_plain and (is_empty(cells) or (size == 1 and cells[0].startswith("```"))):
+            continue
+        if size > width:
+            width = size
+        yield number, cells
 
 
 def _are_rows(lines: Sequence[str], separator: str, width: int) -> bool:

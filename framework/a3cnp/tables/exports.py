@@ -5,7 +5,7 @@ dedupe and Zingg. Mechanical Turk and Toloka differ only in their columns' names
 """
 
 import json
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from a3cnp.errors import InputError
@@ -42,24 +42,23 @@ class TaskRows:
     def __init__(self, form: LogForm) -> None:
         self._named, self._meanings = named_values(form), vocabulary(form)
 
-    def __call__(self, task: Record) -> Iterator[Record]:
-        annotations = task.get("annotations", task.get("completions"))
+    def __call__(self, task: Record) -> Iterable[Record]:
         if _TOOLS_KEYS.isdisjoint(task):
-            yield task
-        elif isinstance(task.get("data"), dict) and isinstance(annotations, list):
-            yield from _label_studio_rows(task["data"], annotations)
-        elif is_dedupe_training(task) and all(isinstance(one, list) for one in task.values()):
-            yield from _dedupe_rows(task)
-        elif isinstance(task.get("accept"), list) and (options := _objects(task.get("options"))):
+            return [task]
+        annotations = task.get("annotations", task.get("completions"))
+        if isinstance(task.get("data"), dict) and isinstance(annotations, list):
+            return _label_studio_rows(task["data"], annotations)
+        if is_dedupe_training(task) and all(isinstance(one, list) for one in task.values()):
+            return _dedupe_rows(task)
+        if isinstance(task.get("accept"), list) and (options := _objects(task.get("options"))):
             texts = {as_text(option.get("id")): as_text(option.get("text")) for option in options}
             picked = (self._option(id, texts.get(id, "")) for id in map(as_text, task["accept"]))
-            yield task | {"accept": [*picked]}
-        elif task.get("_view_id") == "classification" and self._is_denial(task.get("label")):
+            return [task | {"accept": [*picked]}]
+        if task.get("_view_id") == "classification" and self._is_denial(task.get("label")):
             # Prodigy asked whether the label "different" is right.
             turned = {"accept": "different", "reject": "same"}
-            yield task | {"answer": turned.get(as_text(task.get("answer")), task.get("answer"))}
-        else:
-            yield task
+            return [task | {"answer": turned.get(as_text(task.get("answer")), task.get("answer"))}]
+        return [task]
 
     def _option(self, id: str, text: str) -> str:
         """What a Prodigy option says. The judge saw its text, and its id may be just a number."""
@@ -76,19 +75,18 @@ class TaskRows:
 
 
 def _label_studio_rows(data: Record, annotations: list[Any]) -> Iterator[Record]:
+    inputs = flatten(data, "data.")
     if not annotations:
-        yield {"data": data, "annotation.status": "unlabelled"}
+        yield {**inputs, "annotation.status": "unlabelled"}
     for annotation in _objects(annotations):
         judge = annotation.get("completed_by")
         if isinstance(judge, dict):
             judge = judge.get("id", judge.get("email"))
-        results = [] if annotation.get("was_cancelled") else _objects(annotation.get("result"))
-        choices = {
-            f"output.{result.get('from_name', 'choice')}": result["value"]["choices"]
-            for result in results
-            if isinstance(result.get("value"), dict) and "choices" in result["value"]
-        }
-        yield {"data": data, "completed_by": judge, "annotation.status": "", **choices}
+        row = {**inputs, "completed_by": judge, "annotation.status": ""}
+        for result in [] if annotation.get("was_cancelled") else _objects(annotation.get("result")):
+            if isinstance(value := result.get("value"), dict) and "choices" in value:
+                row[f"output.{result.get('from_name', 'choice')}"] = value["choices"]
+        yield row
 
 
 def is_dedupe_training(keys: Collection[str]) -> bool:

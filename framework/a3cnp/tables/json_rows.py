@@ -24,6 +24,9 @@ _Entries: TypeAlias = Callable[[], Iterable[Any]]
 """Starts a pass over a table's entries."""
 
 _MAX_KEYS = 16_384  # As many columns as a spreadsheet has.
+_TOO_MANY_KEYS = (
+    f"there are more than {_MAX_KEYS:,} different keys. Give a list of objects, one for each row"
+)
 _HELD_IN_MEMORY = 1 << 16  # Characters: small files never touch the disk.
 _OBJECT, _LIST = "start_map", "start_array"
 
@@ -46,14 +49,14 @@ class _Member:
 def json_sheets(reading: Reading, text: TextIO) -> list[Sheet]:
     source, place = JsonText(reading.path, text), str(reading.path)
     if source.is_list:
-        return [_sheet(reading, place, lambda: source.values("item"))]
+        return [_sheet(reading, place, source.entries)]
     outline = _outline(reading, source)
     tables = _tables(reading, source, outline) if outline else None
     if outline and tables is None:
         record = dict(source.members())
         return [_sheet(reading, place, lambda: [record])]
     if tables is None:
-        return [_sheet(reading, place, lambda: source.values(""), lambda: source.line)]
+        return [_sheet(reading, place, source.entries, lambda: source.line)]
     return [
         _sheet(reading, f"{place}, list {quoted(name)}" if len(tables) > 1 else place, entries)
         for name, entries in tables.items()
@@ -65,47 +68,40 @@ def _sheet(
 ) -> Sheet:
     unit, expand = "line" if line else "entry", reading.wanted.expand
 
-    def numbered() -> Iterator[tuple[int, Any]]:
-        return ((line() if line else at, entry) for at, entry in enumerate(entries(), start=1))
+    def refuse(number: int, problem: str) -> InputError:
+        return InputError(f"{place}, {unit} {number:,}: {problem}.")
 
     def cells(number: int, values: Iterable[Any]) -> list[str]:
         texts = [value if type(value) is str else as_text(value) for value in values]
-        if max(map(len, texts), default=0) > MAX_CELL:
-            raise InputError(f"{place}, {unit} {number:,}: {CELL_TOO_LONG}.")
+        if len("".join(texts)) > MAX_CELL and max(map(len, texts)) > MAX_CELL:
+            raise refuse(number, CELL_TOO_LONG)
         return texts
 
-    def records() -> Iterator[tuple[int, Record]]:
-        for number, entry in numbered():
-            if isinstance(entry, list):
-                raise InputError(f"{place}, {unit} {number:,}: a list among objects. Use one kind.")
-            record = entry if isinstance(entry, dict) else {"item": entry}
-            for row in expand(record) if expand else (record,):
-                yield number, flatten(row)
-
     def lists() -> Iterator[Row]:
-        for number, entry in numbered():
-            yield number, cells(number, entry if isinstance(entry, list) else [entry])
-
-    def filled(rows: Iterable[Row]) -> Iterator[Row]:
-        return (row for row in rows if not is_empty(row[1]))
-
-    if any(isinstance(first, list) for first in islice(entries(), 1)):
-        return Sheet(place, filled(lists()), unit)
+        for at, entry in enumerate(entries(), start=1):
+            number = line() if line else at
+            if not is_empty(row := cells(number, entry if isinstance(entry, list) else [entry])):
+                yield number, row
 
     names: Record = {}
 
-    def rows() -> Iterator[Row]:
-        for number, record in records():
-            names.update(record)
-            if len(names) > _MAX_KEYS:
-                raise InputError(
-                    f"{place}, {unit} {number:,}: there are more than {_MAX_KEYS:,} different "
-                    "keys. Give a list of objects, one for each row."
-                )
-            yield number, cells(number, map(record.get, names))
+    def objects() -> Iterator[Row]:
+        for at, entry in enumerate(entries(), start=1):
+            number = line() if line else at
+            if isinstance(entry, list):
+                raise refuse(number, "a list among objects. Use one kind")
+            whole = entry if isinstance(entry, dict) else {"item": entry}
+            for record in map(flatten, expand(whole) if expand else [whole]):
+                names.update(record)
+                if len(names) > _MAX_KEYS:
+                    raise refuse(number, _TOO_MANY_KEYS)
+                if not is_empty(row := cells(number, map(record.get, names))):
+                    yield number, row
 
+    if any(isinstance(first, list) for first in islice(entries(), 1)):
+        return Sheet(place, lists(), unit)
     # Any object may bring a new key, so the header is known only when all have been read.
-    stored = _set_aside(filled(rows()))
+    stored = _set_aside(objects())
     next(stored)
     return Sheet(place, stored, unit, header=cells(1, names))
 
@@ -116,7 +112,7 @@ def _set_aside(rows: Iterable[Row]) -> Iterator[Row]:
         batch, size, batches = list[Row](), 0, 0
         for row in rows:
             batch.append(row)
-            size += sum(map(len, row[1]), len(row[1]))
+            size += len(",".join(row[1]))
             if size > _HELD_IN_MEMORY:
                 pickle.dump(batch, store)
                 batch, size, batches = [], 0, batches + 1

@@ -62,4 +62,4 @@ class Reading:
 
 
 def is_empty(cells: Sequence[str]) -> bool:
-    return not (cells and cells[0].isalnum()) and not tidy("".join(cells))
+    return not (cells and cells[0][:1].isalnum()) and not tidy("".join(cells))

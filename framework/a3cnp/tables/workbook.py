@@ -16,7 +16,8 @@ from a3cnp.tables.cells import CELL_TOO_LONG, MAX_CELL, MAX_ROW, as_text, key, l
 from a3cnp.tables.header import find_header, named_header
 from a3cnp.tables.sheet import TOP_ROWS, Reading, Row, Sheet, is_empty
 
-_FORMULA_TAG = re.compile(rb"<(\w+:)?f[ >/]")
+_FORMULA_TAG = re.compile(rb"f(?<=[<:]f)[ >/]")
+"""`<f>` or `<x:f>`. To search for the letter is many times quicker than for the bracket."""
 
 
 class _Glance(NamedTuple):
@@ -165,7 +166,9 @@ def _rows(path: Path, page: Any) -> Iterator[Row]:
 
 
 def _text(cell: Any) -> str:
-    text = as_text(cell.value)
+    if type(value := cell.value) is str:
+        return value
+    text = as_text(value)
     # A format of 000 shows 7 as 007, and the id is what the user sees.
     if cell.data_type == "n" and text.lstrip("-").isdecimal() and set(cell.number_format) == {"0"}:
         return text.zfill(len(cell.number_format))

@@ -4,6 +4,7 @@ import datetime
 import gzip
 import io
 import json
+import random
 
 import openpyxl
 import pytest
@@ -109,7 +110,53 @@ _json = st.recursive(
 @given(st.lists(_json, max_size=5), st.sampled_from([None, 1]))
 def test_streamed_json_is_the_whole_document_wherever_it_is_cut(entries, indent):
     stream = JsonText("a.json", _Trickle(json.dumps(entries, indent=indent)))
-    assert [*stream.values("item")] == entries
+    assert [*stream.values("item")] == [*stream.entries()] == entries
+
+
+def _entries_until_refused(stream, entries):
+    found = []
+    try:
+        found.extend((entry, stream.line) for entry in entries)
+    except InputError as error:
+        return str(error)
+    return found
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_quick_way_through_json_agrees_with_ijson_on_damaged_text(seed, monkeypatch):
+    monkeypatch.setattr("a3cnp.tables.json_text._PIECE", 40)
+    rng = random.Random(seed)
+    values = [
+        '{"a": 1.50, "b": [2, "x,y"]}',
+        '{"c":\n-0}',
+        "[]",
+        '"\\ud83d"',
+        "7",
+        f"{[*range(30)]}",
+    ]
+    for _ in range(300):
+        chosen, end = rng.choices(values, k=5), rng.choice(["\n", "\r\n", "\r"])
+        is_list = rng.random() < 0.5
+        text = f"[{f',{end}'.join(chosen)}]" if is_list else end.join(chosen)
+        at = rng.randrange(1, len(text) + 1)
+        text = text[:at] + rng.choice(["", *',]}"0\f']) + text[at + rng.randrange(2) :]
+        stream = JsonText("a.json", io.StringIO(text, newline=""))
+        slow = _entries_until_refused(stream, stream.values("item" if stream.is_list else ""))
+        quick = _entries_until_refused(stream, stream.entries())
+        if stream.is_list and isinstance(slow, list):  # A list's entries go by their numbers.
+            slow, quick = [it for it, _ in slow], [it for it, _ in quick]
+        assert quick == slow, text
+
+
+@pytest.mark.parametrize("block", [1, 7, 20, 1000])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_a_csv_reads_the_same_wherever_its_blocks_end(tmp_path, monkeypatch, block, end):
+    monkeypatch.setattr("a3cnp.tables.delimited._BLOCK", block)
+    lines = ["id,name", '1,"two', 'lines"', "", '2,"Al" Jr', "3,last"]
+    items = tables.read_items(save(tmp_path, end.join(lines).encode()))
+    assert items.rows == ((f"two{end}lines",), ("Al Jr",), ("last",))
+    swallowed = save(tmp_path, end.join([*lines, '4,"a', "5,b", '6,c"']).encode())
+    assert "row 6: a quotation mark makes one row of 3" in complaint(tables.read_items, swallowed)
 
 
 @pytest.mark.parametrize(
