@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from a3cnp.roles import Allowed, Answer, Floats, Ints, Pair, SamplerView, between, option
 from a3cnp_plugins.baselines.correlation import mean_answers
-from a3cnp_plugins.baselines.quota import Quota
+from a3cnp_plugins.baselines.quota import Quota, ReadsQuota
 
 _ITEMS_FOR_EACH_QUESTION = 10
 """A batch then leaves most items untouched, so that its questions seldom overlap."""
@@ -33,13 +33,11 @@ class Round(NamedTuple):
 
 
 @attrs.frozen(kw_only=True)
-class Ranking:
+class Ranking(ReadsQuota):
     """The traits and options of a sampler that asks in `Batches`."""
 
     max_items: ClassVar[int] = 3000
     """The methods work on matrices of items by items, which take some 400 MB at this size."""
-    takes_candidates: ClassVar[bool] = True
-    reads: ClassVar[tuple[str, ...]] = ("memo",)
 
     batch: int | None = attrs.field(
         default=None,

@@ -8,7 +8,6 @@ The sampler, the rule and the projection each draw the same order of pivots from
 """
 
 from collections import Counter, defaultdict
-from typing import ClassVar
 
 import attrs
 import numpy as np
@@ -28,7 +27,7 @@ from a3cnp.roles import (
     between,
     option,
 )
-from a3cnp_plugins.baselines.quota import MOST_REPEATS, Quota
+from a3cnp_plugins.baselines.quota import MOST_REPEATS, GivesQuota, Quota, ReadsQuota
 from a3cnp_plugins.beliefs.counting import chances
 
 
@@ -42,22 +41,16 @@ class PivotProjection:
 
 
 @attrs.frozen
-class PivotSampler:
+class PivotSampler(ReadsQuota):
     """A baseline: ask a random pivot against every item that has no cluster yet."""
-
-    takes_candidates: ClassVar[bool] = True
-    reads: ClassVar[tuple[str, ...]] = ("memo",)
 
     def start(self, view: SamplerView) -> "_Asking":
         return _Asking(view, _Rounds(view.problem, Quota.read(view, "pivots", "pivots")))
 
 
 @attrs.frozen
-class PivotRule:
+class PivotRule(GivesQuota):
     """Stop when every item is a pivot or has been taken by one. No guarantee."""
-
-    takes_candidates: ClassVar[bool] = True
-    doubts: ClassVar[tuple[str, ...]] = ("memo",)
 
     repeats: int = attrs.field(
         default=3,

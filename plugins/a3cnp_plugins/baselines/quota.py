@@ -25,6 +25,21 @@ from a3cnp.roles import (
 )
 
 MOST_REPEATS = 1_000_000
+"""As many as the largest simulated crowd has judges."""
+
+
+class GivesQuota:
+    """The traits of a baseline's rule, whose verdicts carry the `Quota` as their memo."""
+
+    takes_candidates: ClassVar[bool] = True
+    doubts: ClassVar[tuple[str, ...]] = ("memo",)
+
+
+class ReadsQuota:
+    """The traits of a baseline's sampler."""
+
+    takes_candidates: ClassVar[bool] = True
+    reads: ClassVar[tuple[str, ...]] = ("memo",)
 
 
 class Quota(NamedTuple):
@@ -54,11 +69,8 @@ class Quota(NamedTuple):
 
 
 @attrs.frozen
-class EveryPair:
+class EveryPair(GivesQuota):
     """Stop when every pair, or every candidate, has been answered so many times. No guarantee."""
-
-    takes_candidates: ClassVar[bool] = True
-    doubts: ClassVar[tuple[str, ...]] = ("memo",)
 
     repeats: int = attrs.field(
         default=3,

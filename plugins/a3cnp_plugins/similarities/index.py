@@ -90,7 +90,11 @@ class ContentIndex:
         return Candidates(np.minimum(left, right), np.maximum(left, right), score[kept])
 
     def _of_items(self, alike: Pairs, count: int) -> Pairs:
-        """Pairs of contents as pairs of items. Copies take turns, so that none stands for all."""
+        """Pairs of contents as pairs of items.
+
+        A content with several copies gives a pair to each in turn, so that one wrong answer about
+        a single copy cannot decide for them all.
+        """
         counts, starts = self.contents.counts, self.contents.starts
         fewer, more = np.sort([counts[end] for end in alike], axis=0)
         turns = np.maximum(fewer, np.minimum(more, count))

@@ -13,7 +13,8 @@ Pairs: TypeAlias = tuple[Ints, Ints]
 """The left and the right ends of some pairs."""
 
 _GROUPS = 128
-"""With fewer, numpy spends more on starting each run of maxima than on the numbers in it."""
+"""The fewest groups into which `best_in_rows` deals a row. With fewer, numpy's overhead for each
+maximum outweighs the work on its numbers."""
 
 
 def spans(size: int, step: int) -> list[slice]:

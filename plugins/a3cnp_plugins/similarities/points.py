@@ -27,6 +27,7 @@ TREES = 12
 MOST_EXACT = LEAF * TREES
 """Up to this many points, comparing all pairs costs no more than the trees."""
 BLOCK_SCORES = LEAF**2
+"""The scores in a block of the exact search: 16 MB, as for one part of a tree."""
 LEAST_DISTANCE = 1e-4
 """Single precision tells no smaller distances apart reliably. Two points at random are 1 apart."""
 _STEP = "Finding look-alikes"

@@ -21,9 +21,11 @@ from a3cnp_plugins.similarities.pairs import Singles
 SIDE = 48
 """The pixels across an image as it is analysed: six for each cell of the edges' grid."""
 LAYOUT_SIDE = 12
+"""So coarse that a light crop moves the layout by less than one of its pixels."""
 GRID, ORIENTATIONS = 8, 8
 """Finer than a hand repeats, so each cell is blurred into its neighbours and every other kept."""
 RINGS, HARMONICS = 6, 10
+"""The rings lie about four pixels apart. Higher harmonics are lost in the subject's blur."""
 SHADES = 4
 """The levels of red, green and blue. With more, a change of light moves most pixels to another."""
 REACH = 2.2

@@ -20,10 +20,10 @@ from a3cnp_plugins.similarities.text.folding import fold
 from a3cnp_plugins.similarities.text.quantities import quantities
 from a3cnp_plugins.similarities.text.tokens import TRIGRAM, kinds, tokenise
 
-LEAST_LIKENESS = 0.3
+LEAST_SIMILARITY = 0.3
 """Columns less alike than this differ even in their kind of text, as names and numbers do."""
 NAME_WEIGHT = 0.25
-"""What equal names add to the likeness: enough to settle a tie, too little to join columns."""
+"""What equal names add to the similarity: enough to settle a tie, too little to join columns."""
 LEAST_HELD = 0.4
 """The share of a part's words that its whole must have. Unrelated columns share a few by chance."""
 ROOM = 1.3
@@ -53,9 +53,9 @@ def aligned(columns: Sequence[Column], sources: Ints) -> list[Column]:
 def _counterparts(
     ours: list[int], theirs: list[int], profiles: dict[int, "_Profile"]
 ) -> Iterator[tuple[int, int]]:
-    likeness = {(a, b): profiles[a].likeness(profiles[b]) for a, b in product(ours, theirs)}
-    ranked = [it for it in likeness if likeness[it] >= LEAST_LIKENESS]
-    ranked.sort(key=likeness.__getitem__, reverse=True)
+    similarity = {(a, b): profiles[a].similarity(profiles[b]) for a, b in product(ours, theirs)}
+    ranked = [it for it in similarity if similarity[it] >= LEAST_SIMILARITY]
+    ranked.sort(key=similarity.__getitem__, reverse=True)
     # For each column that is matched, the length of its counterparts together.
     taken: dict[int, float] = {}
 
@@ -108,7 +108,7 @@ class _Profile:
             amounts=np.sort(read.amounts[~np.isnan(read.amounts)]) if read else np.empty(0),
         )
 
-    def likeness(self, other: "_Profile") -> float:
+    def similarity(self, other: "_Profile") -> float:
         """Bhattacharyya's coefficient of the tokens, and Kolmogorov's distance of the numbers."""
         _, own, theirs = np.intersect1d(self.tokens, other.tokens, return_indices=True)
         content = np.sqrt(self.shares[own] * other.shares[theirs]).sum()

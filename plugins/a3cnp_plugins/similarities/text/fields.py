@@ -27,12 +27,13 @@ SHORT = 30
 PHRASE = 1.2
 """The mean number of words from which values are compared in any order of their words."""
 RANGE_WEIGHT = 0.3
-"""What nearness counts beside spelling in a whole number or a date, which is oftener mistyped than
-mismeasured."""
+"""What nearness counts beside spelling in a whole number or a date. It is little, since these are
+more often mistyped than mismeasured."""
 MOST_REPEATS = 10
 """A column with more records than this for each value is a category."""
 RIVALS = 5
-"""A cell's match stands out from this many of its nearest, which a batch's members do not."""
+"""How many of a cell's nearest others it is compared with. A duplicate is much nearer than the last
+of them, whereas the ids of one batch are all about equally near."""
 
 _PLACEHOLDERS = frozenset(
     {"unknown", "none", "null", "nil", "nan", "na", "missing", "tbd", "undefined", "unspecified"}
@@ -122,12 +123,12 @@ class Field:
             agree[differ] = self._nearness(one, other)
             fit[differ] = _ratios(self.measurements[one], self.measurements[other])
         else:
-            alike, fit[differ] = self._likeness(one, other)
+            alike, fit[differ] = self._similarity(one, other)
             # Squared, because unrelated values are a little alike by chance.
             agree[differ] *= alike**2
         return agree, fit
 
-    def _likeness(self, one: Ints, other: Ints) -> tuple[Singles, Singles]:
+    def _similarity(self, one: Ints, other: Ints) -> tuple[Singles, Singles]:
         """How alike two different values are, and how nearly one is a part of the other."""
         alike = np.zeros(len(one), np.float32)
         if self.spellings is not None:

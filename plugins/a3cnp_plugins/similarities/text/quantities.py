@@ -56,7 +56,8 @@ class Quantities(NamedTuple):
 def quantities(values: Sequence[str], named: bool = True) -> Quantities | None:
     """The values as dates or as numbers, if nearly all of them are.
 
-    Where the items are not `named` by any text, short whole numbers are measurements too.
+    `named` says that some column of text, such as a name, tells the items apart. Without one the
+    table is taken for numeric data, and its short whole numbers are measurements too.
     """
     sample = _sample(values)
     if _mostly(_date_parts, sample):

@@ -68,8 +68,8 @@ class Records:
         vectors = unit(holders.T.tocsr())
         del holders
         is_word = (kind == WORD) | (kind == CODE)
-        heft = [-(it**2 @ field.counts) for it, field in zip(weights, fields, strict=True)]
-        heaviest = np.sort(np.argsort(heft, kind="stable")[:MOST_FIELDS])
+        masses = [it**2 @ field.counts for it, field in zip(weights, fields, strict=True)]
+        heaviest = np.sort(np.argsort(np.negative(masses), kind="stable")[:MOST_FIELDS])
         return cls(
             fields=[fields[at] for at in heaviest if fields[at].counts.any()],
             vectors=only(vectors, (frequency > 1)[vectors.indices]),
@@ -122,10 +122,10 @@ class Records:
         ]
         return np.array(found, np.float32).clip(0, 1).T
 
-    def _with_copies(self, likeness: Singles, left: Ints, right: Ints) -> Singles:
+    def _with_copies(self, similarity: Singles, left: Ints, right: Ints) -> Singles:
         """Identical records are wholly alike, unless they are empty."""
         alike = self.contents.identical(left, right) & self.filled[left]
-        return np.where(alike, np.float32(1), likeness.clip(0, 1))
+        return np.where(alike, np.float32(1), similarity.clip(0, 1))
 
 
 def _inverted(fields: Sequence[Field], weights: Sequence[Singles]) -> tuple[Ints, csr_array]:

@@ -8,7 +8,8 @@ their first few words, and pairs those that end up side by side; and it does so 
 forest on weighted bottom-k sketches). Records with most words in common soon meet.
 
 A table that is mostly measurements is also searched as points in space. And in case many columns
-of noise outweigh the one that names the items, each varied column is searched alone, for leads.
+of noise outweigh the one that names the items, each varied column is searched alone, for the
+pairs that `index` calls leads.
 """
 
 from collections.abc import Sequence
@@ -41,7 +42,8 @@ SKETCH_WORDS = 16
 KEY_WORDS = 4
 """How many words make a sort's key. Records that agree on so many are few, or are duplicates."""
 LEAD_SHARE = 0.25
-"""The searches for leads together take this share of the work, as a lead rests on rare tokens."""
+"""The share of the work for all the searches in single columns. They need little, since a pair that
+stands out in one column shares rare tokens there, and those are looked up first."""
 LEAST_LEAD = 0.25
 """By how much a lead's cosine must stand out. Among random texts the nearest do by about 0.1."""
 

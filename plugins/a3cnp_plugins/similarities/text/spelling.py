@@ -38,11 +38,13 @@ def mended(values: list[str], tokens: Ints, frequency: Ints) -> Ints:
     order = np.argsort(keys)
     keys, owners = keys[order], owners[order]
     groups = np.flatnonzero(np.concatenate([[True], keys[1:] != keys[:-1]]))
-    standing = frequency << 32 | meant
-    heads = np.maximum.reduceat(standing[owners], groups)
-    np.maximum.at(standing, owners, np.repeat(heads, np.diff(groups, append=len(keys))))
+    # Words that share a key are a slip apart. Each finds the commonest of those, as the maximum of
+    # numbers that hold a word's frequency in their high bits and its place in their low ones.
+    commonest = frequency << 32 | meant
+    heads = np.maximum.reduceat(commonest[owners], groups)
+    np.maximum.at(commonest, owners, np.repeat(heads, np.diff(groups, append=len(keys))))
 
-    neighbour = standing & 0xFFFFFFFF
+    neighbour = commonest & 0xFFFFFFFF
     meant = np.where(
         (frequency <= 1) | (frequency[neighbour] >= COMMONER * frequency), neighbour, meant
     )

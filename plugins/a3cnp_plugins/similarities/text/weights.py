@@ -39,7 +39,7 @@ def cell_weights(fields: Sequence[Field]) -> list[Singles]:
     """For each field, the weight of each of its values."""
     contrasts = np.array([_contrast(field) for field in fields])
     # Under a root, because a weight counts twice in a cosine.
-    shares = np.sqrt((contrasts + CHANCE_CONTRAST) / _echoes(fields))
+    shares = np.sqrt((contrasts + CHANCE_CONTRAST) / _redundancy(fields))
     return [
         _surprisals(field) * np.float32(_column_weight(field) * share)
         for field, share in zip(fields, shares, strict=True)
@@ -72,19 +72,19 @@ def _contrast(field: Field) -> float:
     return float(np.mean(best[:, -2] - best[:, 0]))
 
 
-def _echoes(fields: Sequence[Field]) -> Floats:
+def _redundancy(fields: Sequence[Field]) -> Floats:
     """How many columns, itself included, agree on the very pairs that each column agrees on."""
     codes = [field.codes[:: len(field.codes) // SAMPLE + 1] for field in fields]
     agreeing = [_equal_pairs(it[it > 0]) for it in codes]
-    echoes = np.ones(len(fields))
+    redundancy = np.ones(len(fields))
     for one, other in combinations(range(len(fields)), 2):
         fewer, more = sorted((agreeing[one], agreeing[other]))
         if 2 * fewer > more:
             filled = (codes[one] > 0) & (codes[other] > 0)
             both = _equal_pairs((codes[one] << 32 | codes[other])[filled])
             # Duplicates make good columns agree together too, but less exactly: hence the square.
-            echoes[[one, other]] += (both / (fewer + more - both)) ** 2
-    return echoes
+            redundancy[[one, other]] += (both / (fewer + more - both)) ** 2
+    return redundancy
 
 
 def _equal_pairs(values: Ints) -> int:
