@@ -10,6 +10,7 @@ from a3cnp.model.evidence import Evidence, Log
 from a3cnp.model.items import Candidates
 from a3cnp.model.partition import Partition
 from a3cnp.roles import Belief, Problem
+from a3cnp.session.contracts import with_methods
 from a3cnp.testing.subject import TRUTH, Subject, judge, require
 
 _SIZE = len(TRUTH.labels)
@@ -107,7 +108,7 @@ def _believe(
         kept = sources[_LEFT] != sources[_RIGHT]
         facts["candidates"] = Candidates(_LEFT[kept], _RIGHT[kept], np.zeros(kept.sum()))
     belief: Belief = subject.plugin(evidence, Problem(names=names, **facts), previous)
-    return belief
+    return with_methods(belief, "beliefs", subject.chosen, "__call__", "confidence")
 
 
 def _answers(times: int, error: float = 0.1) -> Evidence:

@@ -18,10 +18,16 @@ from a3cnp.testing.rules import clear_stop
 from a3cnp.testing.subject import TRUTH, Subject, judge, play, require
 
 _DELTA = 0.2
+"""Large, so that a few dozen runs can show twice as many errors."""
 _CONVICT, _ACQUIT = math.log(1000), math.log(1 / 200)
+"""The log-likelihood ratios at which a trial ends. A rule that errs at the rate 2δ passes it at
+most once in 200 times."""
 _MOST_RUNS = 400
+"""A trial that is still open by then is of a rate between δ and 2δ, and passes."""
 _MOST_ANSWERS = 300
+"""The errors of a rule that stops too soon come early, and long runs would make the check slow."""
 _NEARLY_A_COIN = 0.48
+"""The worst judges that are tried: at ½ the answers would have no truth to point to."""
 
 
 class _Trial(NamedTuple):

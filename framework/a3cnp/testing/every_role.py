@@ -14,19 +14,19 @@ from a3cnp.testing.subject import Subject, require
 
 _DOUBTS = {"rival", "groups", "estimate", "memo"}
 _USED = {"allocator", "threshold", "beliefs"}
+_MISSPELT = 0.82
+"""A name this similar to a trait's is a slip for it: a letter or two off, and no other word."""
+_FLAGS = (
+    *("takes_candidates", "proven", "reads_repeats", "places_by_model", "needs_clustering"),
+    *("guards_against_misreading", "needs_folder"),
+)
 _TRAITS: dict[str, tuple[Callable[[Any], bool], str]] = {
+    **dict.fromkeys(_FLAGS, (lambda value: isinstance(value, bool), "True or False")),
     "max_items": (lambda value: isinstance(value, int) and value >= 2, "a whole number from 2"),
-    "takes_candidates": (lambda value: isinstance(value, bool), "True or False"),
-    "proven": (lambda value: isinstance(value, bool), "True or False"),
-    "reads_repeats": (lambda value: isinstance(value, bool), "True or False"),
-    "places_by_model": (lambda value: isinstance(value, bool), "True or False"),
     "wants_candidates": (
         lambda value: callable(value) or isinstance(value, int),
         "a whole number, or a method",
     ),
-    "needs_clustering": (lambda value: isinstance(value, bool), "True or False"),
-    "guards_against_misreading": (lambda value: isinstance(value, bool), "True or False"),
-    "needs_folder": (lambda value: isinstance(value, bool), "True or False"),
     "doubts": (lambda value: set(value) <= _DOUBTS, f"a tuple of some of {sorted(_DOUBTS)}"),
     "reads": (lambda value: set(value) <= _DOUBTS, f"a tuple of some of {sorted(_DOUBTS)}"),
     "uses": (
@@ -71,7 +71,7 @@ def traits_are_well_formed(subject: Subject) -> None:
             require(holds(value), f"{name} must be {wanted}, not {value!r}.")
     for name, value in inspect.getmembers(plugin):
         if name not in (*_TRAITS, *options) and not name.startswith("_") and not callable(value):
-            for near in difflib.get_close_matches(name, _TRAITS, n=1, cutoff=0.82):
+            for near in difflib.get_close_matches(name, _TRAITS, n=1, cutoff=_MISSPELT):
                 raise AssertionError(f'{name} is not a trait. Did you mean "{near}"?')
 
 

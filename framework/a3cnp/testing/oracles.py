@@ -13,6 +13,7 @@ from a3cnp.running.runs import opened, prepare
 from a3cnp.testing.subject import Subject, require
 
 BUDGET = 12
+"""The questions of one check. They are few, since a real oracle may charge for each."""
 SECONDS = 60.0
 """How long an oracle may take over so many answers."""
 

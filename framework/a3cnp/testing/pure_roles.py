@@ -10,10 +10,12 @@ from a3cnp.model.evidence import Evidence
 from a3cnp.model.partition import Estimate, Partition
 from a3cnp.model.questions import Pair
 from a3cnp.roles import Problem
+from a3cnp.session.contracts import checked_estimate
 from a3cnp.testing.subject import TRUTH, Judge, Subject, judge, random_pairs, require
 
 _SIZE = len(TRUTH.labels)
 _DELTAS = (0.9, 0.2, 0.01, 1e-10, 1e-100)
+"""From nearly no certainty to the most that the paper plots."""
 
 
 def estimates_from_any_evidence(subject: Subject) -> None:
@@ -82,14 +84,14 @@ def same_estimate_gives_same_shares(subject: Subject) -> None:
 def is_a_number_from_the_first_answer(subject: Subject) -> None:
     """It gives a finite number for any evidence and any δ."""
     for (case, evidence), delta in itertools.product(_odd_evidence(), _DELTAS):
-        value = subject.plugin(evidence, delta)
+        value = _threshold(subject, evidence, delta)
         require(math.isfinite(value), f"With {case} and delta = {delta:g}, it is {value}.")
 
 
 def rises_as_delta_falls(subject: Subject) -> None:
     """Asking for more certainty never lowers it, and in the end raises it."""
     for case, evidence in _odd_evidence():
-        values = [subject.plugin(evidence, delta) for delta in _DELTAS]
+        values = [_threshold(subject, evidence, delta) for delta in _DELTAS]
         require(
             values == sorted(values) and values[0] < values[-1],
             f"With {case}, the deltas {_DELTAS} give {values}.",
@@ -99,14 +101,22 @@ def rises_as_delta_falls(subject: Subject) -> None:
 def same_evidence_gives_same_threshold(subject: Subject) -> None:
     """It is a pure function."""
     for case, evidence in _odd_evidence():
-        one, other = (subject.plugin(evidence, 0.01) for _ in range(2))
+        one, other = (_threshold(subject, evidence, 0.01) for _ in range(2))
         require(one == other, f"With {case}, two calls gave {one} and {other}.")
 
 
 def _project(subject: Subject, evidence: Evidence, previous: Estimate | None = None) -> Estimate:
     problem = Problem(names=[str(item) for item in range(evidence.item_count)])
     estimate: Estimate = subject.plugin(evidence, problem, previous)
+    # What a run would only warn of is left to the checks, which fail on it.
+    checked_estimate(estimate, subject.chosen, evidence.item_count, warn=lambda _: None)
     return estimate
+
+
+def _threshold(subject: Subject, evidence: Evidence, delta: float) -> float:
+    value = subject.plugin(evidence, delta)
+    require(np.ndim(value) == 0 and hasattr(value, "__float__"), f"It gave {value!r}, no number.")
+    return float(value)
 
 
 def _odd_evidence() -> Iterator[tuple[str, Evidence]]:

@@ -7,13 +7,16 @@ from unittest import SkipTest
 from a3cnp.model.partition import Partition
 from a3cnp.model.questions import UNNAMED, Answer, Pair
 from a3cnp.model.transcript import Transcript
-from a3cnp.roles import Verdict
+from a3cnp.roles import Monitor, Verdict
+from a3cnp.session.contracts import with_methods
 from a3cnp.session.reader import Stop
 from a3cnp.session.state import State
 from a3cnp.session.views import RuleView
 from a3cnp.testing.subject import TRUTH, Judge, Subject, judge, play, random_pairs, require
 
 _SIZE = len(TRUTH.labels)
+_LOOK_EVERY = 20
+"""The answers between two verdicts that the rule did not call for. More looks only cost time."""
 
 
 def stops_on_a_clear_truth(subject: Subject) -> None:
@@ -100,17 +103,27 @@ def _verdicts(
 ) -> Iterator[Verdict]:
     """Unlike a session, this goes on asking for verdicts after a stop. The last one is final."""
     view = RuleView(subject.setup(), Transcript())
-    monitor = subject.plugin.start(view)
-    yield monitor.verdict(False)
+    monitor: Monitor = subject.plugin.start(view)
+    with_methods(monitor, "stopping rule", subject.chosen, "start", "observe", "verdict")
+
+    def look(final: bool) -> Verdict:
+        verdict = monitor.verdict(final)
+        require(isinstance(verdict, Verdict), f"verdict() returned {verdict!r}, not a Verdict.")
+        return verdict
+
+    yield look(False)
+    stopped = False
     for number, (pair, same) in enumerate(history):
         view.evidence.add(pair, same)
         urgent = monitor.observe(Answer(pair, same, UNNAMED, number))
-        if peek and number % 20 == 3:
+        if peek and number % _LOOK_EVERY == 3:
             with view.aside():
-                monitor.verdict(True)
-        if urgent or number % 20 == 0:
-            yield monitor.verdict(False)
-    yield monitor.verdict(True)
+                look(True)
+        # As in a session, a rule that has stopped can no longer call for a look.
+        if (urgent and not stopped) or number % _LOOK_EVERY == 0:
+            yield (verdict := look(False))
+            stopped = stopped or verdict.stop
+    yield look(True)
 
 
 def _check_sound(verdict: Verdict) -> None:

@@ -5,9 +5,10 @@ import random
 from a3cnp.model.partition import Partition
 from a3cnp.model.transcript import Fate
 from a3cnp.session.state import State
-from a3cnp.testing.subject import PATIENCE, TRUTH, Subject, judge, play, random_pairs, require
+from a3cnp.testing.subject import MOST_ANSWERS, TRUTH, Subject, judge, play, random_pairs, require
 
 _ERROR = 0.02
+"""Enough for a sampler to meet a wrong answer, and so little that every rule stops soon."""
 
 
 def leads_to_the_truth(subject: Subject) -> None:
@@ -28,7 +29,7 @@ def proposes_only_allowed_pairs(subject: Subject) -> None:
 def copes_with_many_in_flight(subject: Subject) -> None:
     """It may be asked for many pairs before any answer, and the answers come in any order."""
     state, answer, rng = State(subject.setup()), judge(TRUTH, _ERROR), random.Random(0)
-    while state.answers < PATIENCE and not state.done:
+    while state.answers < MOST_ANSWERS and not state.done:
         while len(state.in_flight) < 8 and state.ask():
             pass
         if state.in_flight:

@@ -18,11 +18,13 @@ from a3cnp.model.arrays import Ints
 from a3cnp.model.items import Items
 from a3cnp.roles import Index
 from a3cnp.running.blocks import Blocks
+from a3cnp.session.contracts import with_methods
 from a3cnp.testing.subject import Subject, random_pairs, require
 
 _THINGS = 12
 """The made-up items are this many things twice over: first each once, then each with a flaw."""
 _COUNT = 3
+"""The candidates to ask for, for each item: room for its duplicate, and few of all the pairs."""
 _NOISE = 1e-4
 """Scores may differ by this much, as single precision does when sums are taken in another order."""
 
@@ -94,7 +96,7 @@ def ignores_the_order_of_items(subject: Subject) -> None:
         raise SkipTest("A file of the plugin's own may rely on the order of the given items.")
     with _indexed(subject) as (items, index):
         order = np.random.default_rng(0).permutation(len(items))
-        shuffled = subject.plugin.index(_reordered(items, order), Blocks())
+        shuffled = _index(subject, _reordered(items, order))
         left, right = _some_pairs(items)
         require(
             _close(shuffled.features(left, right), index.features(order[left], order[right])),
@@ -125,18 +127,23 @@ def _indexed(subject: Subject) -> Iterator[tuple[Items, Index]]:
         given = build(ItemsTable, subject.items, "items", Path.cwd()).read()
         require(given, "`items` names no file or folder.")
         assert given
-        yield given, subject.plugin.index(given, Blocks())
+        yield given, _index(subject, given)
         return
     with tempfile.TemporaryDirectory() as folder:
         for make in (_records, _vectors, _images):
             items = make(Path(folder))
             try:
-                index = subject.plugin.index(items, Blocks())
+                index = _index(subject, items)
             except InputError:
                 continue
             yield items, index
             return
     raise AssertionError("It refused made-up records, vectors and images. Name some in `items`.")
+
+
+def _index(subject: Subject, items: Items) -> Index:
+    index: Index = subject.plugin.index(items, Blocks())
+    return with_methods(index, "similarity", subject.chosen, "index", "nearest", "features")
 
 
 def _made_up(**content: Any) -> Items:

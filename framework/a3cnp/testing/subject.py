@@ -20,10 +20,11 @@ Judge: TypeAlias = Callable[[Pair], bool]
 
 # Neither sorted nor symmetric, so that a plugin gains nothing by guessing.
 TRUTH = Partition([0, 1, 0, 2, 1, 0])
-PATIENCE = 20_000
+MOST_ANSWERS = 20_000
 """By this many clear answers on six items, any strategy should have stopped."""
 
 _QUICK_PRESETS = ("mixture", "certified", "best-effort")
+"""The company for a plugin that no preset names: the first whose rule gives what it reads."""
 
 
 @attrs.frozen(slots=False, eq=False)
@@ -101,7 +102,7 @@ def judge(
     return answer
 
 
-def play(state: State, answer: Judge, most: int = PATIENCE) -> list[Pair]:
+def play(state: State, answer: Judge, most: int = MOST_ANSWERS) -> list[Pair]:
     """Answer up to `most` of a session's questions, one at a time, and return their pairs."""
     asked: list[Pair] = []
     while len(asked) < most and (question := state.ask()):

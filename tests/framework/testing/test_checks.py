@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 from a3cnp import InputError
+from a3cnp.errors import PluginError
 from a3cnp.roles import Estimate, Guarantee, Items, Needs, Partition, Supply, Verdict, workers
 from a3cnp.testing import checks, contract_tests, oracles, subject
 
@@ -255,3 +256,25 @@ def test_a_misspelt_role_or_check_gets_the_nearest():
         contract_tests("samplers", InTurn)
     with pytest.raises(InputError, match='mean "is_frozen"'):
         contract_tests("sampler", InTurn, skip=["frozen"])
+
+
+@attrs.frozen
+class ReturnsNothing:
+    def __call__(self, *_):
+        return None
+
+    start = index = __call__
+
+
+@pytest.mark.parametrize("role", ["projection", "threshold", "beliefs", "stopping", "similarity"])
+def test_a_wrong_return_value_is_named_by_every_check_that_meets_it(role):
+    failures = []
+    for check in checks(role, ReturnsNothing).values():
+        try:
+            check()
+        except (AssertionError, PluginError) as error:
+            failures.append(str(error))
+        except SkipTest:
+            pass
+    assert failures
+    assert all("None" in it for it in failures)
