@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 _MOST_CELLS_SHOWN = 60
 """About one tall screen."""
+_PACE_SECONDS = 600
+"""The time left is forecast from so long a past, since cells differ widely in their cost."""
 
 
 @click.command()
@@ -91,7 +93,7 @@ def _bar() -> Iterator[Callable[[int, int], None]]:
         console=screen,
         transient=True,
         redirect_stdout=False,
-        speed_estimate_period=600,
+        speed_estimate_period=_PACE_SECONDS,
         disable=not screen.is_terminal,
     ) as bar:
         task = bar.add_task("", total=None)

@@ -8,7 +8,7 @@ import attrs
 
 from a3cnp import tables
 from a3cnp.config import source
-from a3cnp.config.strategy import Chosen, Strategy, choose, resolve
+from a3cnp.config.strategy import Chosen, Strategy, choose, fit_for, resolve
 from a3cnp.discovery.options import build, fields
 from a3cnp.discovery.registry import Registry
 from a3cnp.errors import InputError
@@ -117,8 +117,7 @@ def parse(
             oracle=_oracle(written, registry, base) if asks else None,
             log=written.log,
             registry=registry,
-            similarity=written.items.similarity
-            and choose("similarity", written.items.similarity, registry, "items.similarity", base),
+            similarity=_similarity(written, registry, base),
             written=table,
             path=path,
         )
@@ -132,14 +131,25 @@ def load(path: Path, settings: Iterable[str] = (), registry: Registry | None = N
     return parse(table, path, registry)
 
 
+def _similarity(written: _Written, registry: Registry, base: Path) -> Chosen[Any] | None:
+    if not (spec := written.items.similarity):
+        return None
+    where = "items.similarity"
+    return fit_for("similarity", choose("similarity", spec, registry, where, base), where)
+
+
 def _oracle(written: _Written, registry: Registry, base: Path) -> Chosen[Any] | None:
     if written.oracle is None:
         return None
-    oracle = choose("oracle", written.oracle, registry, "oracle", base)
+    oracle = fit_for("oracle", choose("oracle", written.oracle, registry, "oracle", base), "oracle")
+    options, inherited = fields(type(oracle.plugin)), dict[str, Any]()
     if oracle.trait("wants_truth") and written.items.truth:
-        oracle = Chosen(oracle.name, attrs.evolve(oracle.plugin, truth=written.items.truth))
-    # An oracle that reads a log does so in the way that the [log] table describes.
-    for name, (_, kind) in fields(type(oracle.plugin)).items():
+        inherited["truth"] = written.items.truth
+    # An oracle reads its truth as [items] says, and a log as [log] says.
+    reads_truth = {"truth", "encoding"} <= options.keys()
+    if reads_truth and written.items.encoding and oracle.trait("encoding") is None:
+        inherited["encoding"] = written.items.encoding
+    for name, (_, kind) in options.items():
         if kind is tables.LogForm and written.log != tables.LogForm():
-            oracle = Chosen(oracle.name, attrs.evolve(oracle.plugin, **{name: written.log}))
-    return oracle
+            inherited[name] = written.log
+    return Chosen(oracle.name, attrs.evolve(oracle.plugin, **inherited)) if inherited else oracle

@@ -19,6 +19,13 @@ _LEADING = ("projection", "sampler", "stopping")
 _SUPPORTING = ("allocator", "threshold")
 """Roles that a strategy has only if a leading plugin `uses` them."""
 ROLES = (*_LEADING, *_SUPPORTING, "beliefs")
+_METHODS = {
+    "similarity": ("index",),
+    "sampler": ("start",),
+    "stopping": ("start",),
+    "oracle": ("open", "answer"),
+}
+"""A plugin needs one of its role's. Those of the other roles are called as functions."""
 
 T_co = TypeVar("T_co", covariant=True)
 
@@ -122,7 +129,10 @@ def resolve(
         usual = getattr(preset, role) or fallback
         if usual is None and role in _LEADING:
             usual = registry.find("preset", DEFAULT_PRESET).value[role]
-        return choose(role, getattr(written, role), registry, f"strategy.{role}", base, usual)
+        where = f"strategy.{role}"
+        return fit_for(
+            role, choose(role, getattr(written, role), registry, where, base, usual), where
+        )
 
     chosen = {role: pick(role) for role in _LEADING if asks or role != "sampler"}
     uses = {role: name for it in chosen.values() for role, name in it.trait("uses", {}).items()}
@@ -157,12 +167,30 @@ def choose(
     return Chosen(name, build(_find(registry, role, name, where), options, where, base))
 
 
+def fit_for(role: str, chosen: Chosen[Any], where: str) -> Chosen[Any]:
+    """`chosen`, provided that it has the method by which the framework calls its role."""
+    methods = _METHODS.get(role, ("__call__",))
+    if not any(callable(chosen.trait(name)) for name in methods):
+        raise InputError(
+            f'{where}: "{chosen.name}" has no method {" or ".join(methods)}, which this role '
+            "needs. Add it, or see whether the plugin is meant for another role."
+        )
+    return chosen
+
+
 def _as_table(spec: Any, where: str) -> dict[str, Any]:
     if isinstance(spec, str):
         return {"name": spec}
     if spec is None or isinstance(spec, Mapping):
         return dict(spec or {})
-    raise InputError(f"{where} must be a plugin's name or a table with its options, not {spec!r}.")
+    advice = ""
+    if isinstance(spec, type):
+        advice = f" For a plugin's class, pass an instance: {spec.__name__}()."
+    elif not isinstance(spec, int | float | list):
+        advice = " A plugin object must be of a class with the decorator @attrs.frozen."
+    raise InputError(
+        f"{where} must be a plugin's name or a table with its options, not {spec!r}.{advice}"
+    )
 
 
 def _find(registry: Registry, role: str, name: str, where: str) -> Any:

@@ -93,6 +93,13 @@ def unbuild(value: Any) -> Any:
     return str(value) if isinstance(value, Path) else type(value).__qualname__
 
 
+def plain(value: Any) -> Any:
+    """A range or an array as a list, and a number of numpy's as Python's own."""
+    if isinstance(value, range):
+        return list(value)
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
 def _convert(value: Any, kind: Any, where: str, base: Path) -> Any:
     origin, arguments = typing.get_origin(kind), typing.get_args(kind)
     if origin in (Union, types.UnionType):
@@ -108,8 +115,8 @@ def _convert(value: Any, kind: Any, where: str, base: Path) -> Any:
         if any(value == each and type(value) is type(each) for each in arguments):
             return value
     elif origin in (tuple, list):
-        if isinstance(value, list | tuple):
-            return origin(_convert(each, arguments[0], where, base) for each in value)
+        if isinstance(entries := plain(value), list | tuple):
+            return origin(_convert(each, arguments[0], where, base) for each in entries)
     elif origin in (dict, Mapping):
         if isinstance(value, Mapping):
             return {k: _convert(v, arguments[1], f"{where}.{k}", base) for k, v in value.items()}

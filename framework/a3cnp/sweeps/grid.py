@@ -12,7 +12,7 @@ from typing import Any, Self
 import attrs
 
 from a3cnp.config import source
-from a3cnp.discovery.options import build
+from a3cnp.discovery.options import build, plain
 from a3cnp.errors import InputError
 from a3cnp.roles import between
 
@@ -152,12 +152,18 @@ def _toml(value: Any) -> str:
 def _axis(key: str, values: Any) -> list[Any]:
     if key.split(".")[0] == "sweep":
         raise InputError(f'sweep.grid cannot vary "{key}", which is the sweep itself.')
-    # A program may give a range, a tuple or an array.
-    values = values.tolist() if hasattr(values, "tolist") else values
-    if not isinstance(values, list | tuple | range) or not values:
+    if not isinstance(values := plain(values), list | tuple) or not values:
         raise InputError(
             f'sweep.grid: "{key}" must be a list of one or more values, not {_toml(values)}.'
         )
-    if key == "budget" and None in list(values):
+    if key == "budget" and any(value is None for value in values):
         raise InputError('sweep.grid: "budget" must hold numbers. For no limit, give a large one.')
-    return list({label(value): value for value in values}.values())
+    distinct: dict[str, Any] = {}
+    for value in map(plain, values):
+        earlier = distinct.setdefault(text := label(value), value)
+        if attrs.has(type(value)) and earlier != value:
+            raise InputError(
+                f'sweep.grid: two values of "{key}" are both written {text}, so their rows could '
+                "not be told apart. Give their classes different names."
+            )
+    return list(distinct.values())

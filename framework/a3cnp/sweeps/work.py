@@ -34,7 +34,8 @@ from a3cnp.session.state import State
 
 FAILED = "failed"
 _MOST_DRIFT = 0.03
-"""Two searches on the same answers differ by up to about 0.02 of ARI through chance alone."""
+"""By how much a warm start's ARI may miss the result's. Two searches on the same answers differ by
+up to about 0.02 through chance alone."""
 
 
 class Point(NamedTuple):

@@ -33,6 +33,12 @@ class Bernoulli:
         default=None,
         metadata=option("A table of items and clusters, in place of sizes. Unset: items.truth."),
     )
+    encoding: str | None = attrs.field(
+        default=None,
+        metadata=option(
+            "That of truth, if it is not Unicode. Unset: items.encoding.", may_change=True
+        ),
+    )
     p: float = attrs.field(
         validator=between(0.5, 1, "(]"), metadata=option('The chance of "same" inside a cluster.')
     )
@@ -158,7 +164,7 @@ class Bernoulli:
         if self.wants_truth:
             raise InputError("oracle: give either sizes or truth, or name a truth in [items].")
         if self.truth is not None:
-            table = tables.read_truth(self.truth, items)
+            table = tables.read_truth(self.truth, items, self.encoding)
             items = Items(tuple(table)) if items is None else items
             for name in items.names:
                 if name not in table:

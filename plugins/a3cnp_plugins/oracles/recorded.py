@@ -11,6 +11,7 @@ from a3cnp.roles import Items, Pair, Reply, Supply, option, workers
 from a3cnp_plugins.oracles.draws import Draws
 
 _WITHOUT_END = 2**62
+"""The stock of a pair that is resampled: more than any run asks, and still a 64-bit number."""
 
 
 @attrs.frozen(kw_only=True)
@@ -20,6 +21,12 @@ class Recorded:
     file: Path = attrs.field(metadata=option("A table of answers."))
     truth: Path | None = attrs.field(
         default=None, metadata=option("A table of items and clusters, for scores.", may_change=True)
+    )
+    encoding: str | None = attrs.field(
+        default=None,
+        metadata=option(
+            "That of truth, if it is not Unicode. Unset: items.encoding.", may_change=True
+        ),
     )
     resample: bool = attrs.field(
         default=False, metadata=option("Draw with replacement, which gives up any certificate.")
@@ -44,7 +51,7 @@ class Recorded:
         return Supply(
             serve=workers(answer),
             items=items,
-            truth=tables.read_truth(self.truth, items) if self.truth else None,
+            truth=tables.read_truth(self.truth, items, self.encoding) if self.truth else None,
             stock={
                 pair: _WITHOUT_END if self.resample else len(it) for pair, it in replies.items()
             },

@@ -1,3 +1,5 @@
+import attrs
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -157,3 +159,27 @@ def test_a_bad_file_is_named(tmp_path, content, message):
     path.write_bytes(content)
     with pytest.raises(InputError, match=f"run.toml.*{message}"):
         load(path)
+
+
+@attrs.frozen
+class Shares:
+    def __call__(self, estimate): ...
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ({"strategy": {"sampler": Shares()}}, "no method start"),
+        ({"oracle": Shares()}, "no method open or answer"),
+        ({"strategy": {"projection": Shares}}, r"pass an instance: Shares\(\)"),
+        ({"strategy": {"projection": lambda *_: None}}, "@attrs.frozen"),
+    ],
+)
+def test_an_object_that_cannot_take_its_role_is_told_why(table, message):
+    with pytest.raises(InputError, match=message):
+        parse(table, registry=REGISTRY)
+
+
+def test_an_array_or_a_range_serves_as_a_list():
+    for sizes in (np.array([1, 2]), range(1, 3)):
+        assert parse(simulation(sizes, 0.6, 0.4, "a3cnp")).oracle.plugin.sizes == (1, 2)

@@ -1,7 +1,10 @@
+import attrs
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from a3cnp import InputError
 from a3cnp.config.source import parse_setting
 from a3cnp.sweeps.grid import Grid, label
 from tests.support import refusal
@@ -77,3 +80,14 @@ def test_a_bad_sweep_is_refused_before_anything_is_written(config, tmp_path, set
 def test_jobs_and_scheduler_exclude_each_other(config, tmp_path):
     both = ["--jobs", 2, "--scheduler", "tcp://127.0.0.1:1"]
     assert "not both" in refusal("sweep", config, "--out", tmp_path / "out", *both)
+
+
+def test_numpy_s_numbers_stay_numbers():
+    grid = Grid.of({"sweep": {"grid": {"budget": [*np.arange(1, 3)]}}}, None)
+    assert [cell.plain_values for cell in grid.cells] == [{"budget": 1}, {"budget": 2}]
+
+
+def test_two_plugins_that_are_written_alike_are_not_taken_for_one():
+    twins = [attrs.make_class("Mine", [], frozen=True)() for _ in range(2)]
+    with pytest.raises(InputError, match="both written Mine"):
+        Grid.of({"sweep": {"grid": {"strategy.allocator": twins}}}, None)

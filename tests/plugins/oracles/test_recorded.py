@@ -62,3 +62,21 @@ def test_a_log_of_most_pairs_is_not_taken_for_the_look_alikes(pairs, taken, tmp_
     (log := tmp_path / "log.csv").write_text("left,right,answer\n" + rows)
     config = parse({"strategy": "best-effort", "oracle": {"name": "recorded", "file": log}})
     assert (prepare(config)[0].candidates is not None) == taken
+
+
+@pytest.mark.parametrize("where", ["items", "bernoulli", "recorded"])
+def test_a_truth_is_read_in_the_items_encoding(where, tmp_path):
+    files = {
+        "items.csv": "item,name\n東京,a\n京都,b\n",
+        "truth.csv": "item,cluster\n東京,1\n京都,2\n",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text, "shift_jis")
+    (tmp_path / "log.csv").write_text("left,right,answer\n東京,京都,different\n", "utf-8")
+    items = {"file": tmp_path / "items.csv", "encoding": "shift_jis"}
+    oracle = {"name": "bernoulli", "p": 1, "q": 0}
+    if where == "recorded":
+        oracle = {"name": "recorded", "file": tmp_path / "log.csv"}
+    (items if where == "items" else oracle)["truth"] = tmp_path / "truth.csv"
+    _, supply = prepare(parse({"items": items, "oracle": oracle}))
+    assert supply.truth == {"東京": "1", "京都": "2"}
