@@ -13,6 +13,7 @@ from importlib import resources
 from typing import Any
 
 import jinja2
+from jinja2.filters import do_mark_safe
 
 from a3cnp.model.outcome import Outcome
 from a3cnp.model.reliability import reliability
@@ -140,12 +141,25 @@ def _templates() -> jinja2.Environment:
         "of": wording.count,
         "percent": wording.percent,
         "cut": _cut,
+        # As macros, these two would take a third of the time of a long page.
+        "certainty": _certainty,
+        "tag": lambda basis: _span(f"tag {basis}", basis),
     }
     return environment
 
 
 def _asset(name: str) -> str:
     return (resources.files("a3cnp.report") / "assets" / name).read_text(encoding="utf-8")
+
+
+def _certainty(confidence: float) -> str:
+    kind = "sure" if confidence >= wording.DOUBTFUL else "doubtful"
+    return _span(kind, wording.certainty(confidence))
+
+
+@cache
+def _span(classes: str, text: str) -> str:
+    return do_mark_safe('<span class="{}">{}</span>').format(classes, text)
 
 
 def _cut(text: str, length: int) -> str:
