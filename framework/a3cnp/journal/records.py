@@ -84,6 +84,8 @@ class Published:
     importance: dict[str, float]
     caveats: list[str]
     """For answers.csv."""
+    risk: float | None = None
+    """The chance of a wrong clustering, if a certificate says that every item is right."""
 
 
 def identity(plugin: Chosen[Any]) -> dict[str, Any]:

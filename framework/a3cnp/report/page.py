@@ -6,7 +6,6 @@ they list. So a million rows cost a few sorts more than a thousand do.
 
 import base64
 import hashlib
-import re
 from collections import Counter
 from functools import cache
 from importlib import resources
@@ -31,12 +30,13 @@ _MOST_JUDGES = 2_000
 """Enough for the crowd of a large public log."""
 _MOST_FEATURES = 12
 """As many as the page shows columns."""
-_RISK = re.compile(r"The chance of a wrong clustering is at most ([\d.e-]+),")
-"""How the core words a certificate. The figure may be a sum, and so more than `Result.delta`."""
 
 
-def render(outcome: Outcome) -> str:
-    """The whole page. It loads nothing, and can be read without its script."""
+def render(outcome: Outcome, risk: float | None = None) -> str:
+    """The whole page. It loads nothing, and can be read without its script.
+
+    `risk` is the chance of a wrong clustering, if the guarantee is that every item is right.
+    """
     is_audit = outcome.result.audit is not None
     script = _asset("page.js")
     return (
@@ -45,6 +45,7 @@ def render(outcome: Outcome) -> str:
         .render(
             **(_audit(outcome) if is_audit else _clustering(outcome) | _judges(outcome)),
             result=outcome.result,
+            odds=risk and _odds(risk),
             items=outcome.items,
             sizes=outcome.partition.sizes,
             style=_asset("page.css"),
@@ -76,14 +77,12 @@ def _clustering(outcome: Outcome) -> dict[str, Any]:
     pins = outcome.pins[:_MOST_CASES]
     featured = [item for case in cases for item in sorted(case.shown)]
     featured += [item for pair in (*overruled, *pins) for item in pair[:2]]
-    risk = _RISK.match(outcome.result.guarantee or "")
     return {
         "labels": outcome.partition.labels,
         "numbers": outcome.numbers,
         "confidence": outcome.confidence,
         "basis": outcome.basis,
         "bases": Counter(outcome.basis or ()),
-        "odds": risk and _odds(float(risk[1])),
         "listed": listed,
         "layout": layout(outcome.items, len(listed.by_priority)),
         "thumbnails": _thumbnails(outcome, featured + listed.by_priority),

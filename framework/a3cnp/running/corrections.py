@@ -113,7 +113,7 @@ class Corrections:
             outcome = revised(self._outcome(partition, pins, status), numbers=numbers)
             folder, rows = self._journal.path.parent, self._transcript.rows()
             with (
-                drafts(folder, outcome, rows, published.caveats, self._workbook) as drafted,
+                drafts(folder, outcome, rows, published, self._workbook) as drafted,
                 self._lock,
             ):
                 self._journal.stage(Change(facts=[("published", published)]))

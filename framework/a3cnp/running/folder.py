@@ -19,7 +19,7 @@ import numpy as np
 from a3cnp import tables
 from a3cnp.errors import InputError, log
 from a3cnp.journal import files
-from a3cnp.journal.records import digest
+from a3cnp.journal.records import Published, digest
 from a3cnp.journal.store import Change, Journal
 from a3cnp.model.arrays import Floats
 from a3cnp.model.items import Items
@@ -98,16 +98,16 @@ def as_json(result: Result) -> str:
 
 @contextmanager
 def drafts(
-    folder: Path, outcome: Outcome, rows: Iterable[Row], caveats: Sequence[str], workbook: bool
+    folder: Path, outcome: Outcome, rows: Iterable[Row], published: Published, workbook: bool
 ) -> Iterator[dict[str, Path]]:
     """Each output file's name, and a hidden draft of it. This is the slow part of publishing."""
     from a3cnp.report.page import render
 
     writers: dict[str, Callable[[Path], None]] = {
-        "answers.csv": partial(_csv, _answer_rows(outcome, rows, caveats)),
+        "answers.csv": partial(_csv, _answer_rows(outcome, rows, published.caveats)),
         "clusters.csv": partial(_csv, outcome.cluster_rows()),
         "result.json": partial(_text, lambda: as_json(outcome.result) + "\n"),
-        "report.html": partial(_text, lambda: render(outcome)),
+        "report.html": partial(_text, lambda: render(outcome, published.risk)),
     }
     if outcome.items.columns and outcome.result.audit is None:
         writers["merged.csv"] = lambda path: _csv(

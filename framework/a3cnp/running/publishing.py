@@ -25,7 +25,7 @@ def publish(
     earlier, first_unused = _earlier_numbers(numbered_as or journal)
     unfinished = outcome.result.status in (Status.INTERRUPTED, Status.WAITING)
     numbers = lasting_numbers(outcome.partition, [earlier], first_unused)
-    outcome, caveats = revised(outcome, numbers=numbers), state.export_caveats()
+    outcome = revised(outcome, numbers=numbers)
     result = attrs.asdict(attrs.evolve(outcome.result, clusters=[], audit=None), recurse=False)
     published = Published(
         state=journal.state,
@@ -39,10 +39,11 @@ def publish(
         trace=[[_plain(value) for value in look] for look in outcome.trace],
         moves=list(outcome.moves),
         importance={name: float(it) for name, it in (outcome.importance or {}).items()},
-        caveats=caveats,
+        caveats=state.export_caveats(),
+        risk=_risk(state) if outcome.result.status is Status.CERTIFIED else None,
     )
     folder, workbook = journal.path.parent, journal.fact("workbook", False)
-    with drafts(folder, outcome, state.transcript.rows(), caveats, workbook) as drafted:
+    with drafts(folder, outcome, state.transcript.rows(), published, workbook) as drafted:
         journal.stage(Change(facts=[("published", published)]))
         put_in_place(journal, drafted)
     return outcome
@@ -85,6 +86,14 @@ def _from_clusters_file(journal: Journal) -> tuple[list[int], list[int]]:
         return [], []
     sound = all(0 < number <= len(entity) for number in found.values())
     return (list(found), list(found.values())) if sound else ([], [])
+
+
+def _risk(state: State) -> float | None:
+    """None if the rule makes a promise of its own, as an audit's does."""
+    stop = state.snapshot().stop
+    if stop is None or stop.verdict.guarantee is None or stop.verdict.guarantee.promise:
+        return None
+    return state.setup.delta + sum(state.setup.other_deltas)
 
 
 def _plain(value: object) -> object:

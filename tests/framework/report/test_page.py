@@ -39,10 +39,10 @@ def test_only_a_certificate_promises_anything(status):
     ("delta", "odds"), [(0.05, "5 in 100"), (0.003, "1 in 333"), (1e-300, "1 in a billion")]
 )
 def test_a_certificate_is_given_in_plain_odds_with_its_condition(delta, odds):
-    # The risk is the guarantee's own, which is above delta if several rules were tried.
-    guarantee = f"The chance of a wrong clustering is at most {delta:g}, provided that."
+    # The risk is above the result's delta if several rules were tried.
+    guarantee = "In whatever words, provided that."
     made = outcome([0, 0], status=Status.CERTIFIED, guarantee=guarantee, delta=delta / 2)
-    assert re.search(rf"at most\s+{odds}\s+runs.*provided that", render(made), re.DOTALL)
+    assert re.search(rf"at most\s+{odds}\s+runs.*provided that", render(made, delta), re.DOTALL)
 
 
 def test_a_rule_s_own_promise_is_not_made_into_a_larger_one():

@@ -54,3 +54,17 @@ def test_someone_who_gave_a_workbook_gets_one_back(tmp_path):
     rows = list(openpyxl.load_workbook(tmp_path / "out" / "merged.xlsx").active.values)
     assert rows[1:] == [(1, 2, "a; b", "007"), (2, 2, "c; d", "010")]
     assert (tmp_path / "out" / "merged.csv").read_text().splitlines()[2] == '2,2,"c; d",010'
+
+
+def test_the_odds_in_the_report_are_the_guarantees_also_after_a_review(tmp_path):
+    oracle = {"name": "bernoulli", "sizes": [2, 2], "p": 0.95, "q": 0.05}
+    a3cnp.run({"oracle": oracle, "strategy": "mixture", "budget": 3}, out=tmp_path)
+    result = a3cnp.run({"oracle": oracle, "strategy": "certified"}, out=tmp_path)
+    assert "at most 0.02," in result.guarantee
+    assert "at most 2 in 100 runs" in (tmp_path / "report.html").read_text()
+    with opened_for_review(tmp_path) as review:
+        review.publish()
+        assert "at most 2 in 100 runs" in (tmp_path / "report.html").read_text()
+        review.apply([(*review.partition.clusters[0], False)])
+        review.publish()
+    assert "in 100 runs" not in (tmp_path / "report.html").read_text()
