@@ -73,6 +73,8 @@ class Published:
     confidence: list[float]
     reviewed: list[int] | None = None
     """The numbers after a review's corrections."""
+    absent: list[list[int]] = attrs.Factory(list)
+    """The entity and the last number of each row that has left the table, should it come back."""
     first_unused: int
     provisional: bool
     """Whether the first run has not come to its end yet, so that nobody relies on its numbers."""

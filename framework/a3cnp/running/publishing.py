@@ -1,7 +1,7 @@
 """Publishes an outcome in its folder, with the cluster numbers that earlier ones had."""
 
 import csv
-from collections.abc import Sequence
+from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -18,20 +18,36 @@ from a3cnp.session.state import State
 from a3cnp.tables.cells import guard
 
 
+class _Earlier(NamedTuple):
+    """The cluster numbers that users have seen, for each entity; 0 is none."""
+
+    shown: Ints
+    """Those in the latest files."""
+    absent: Ints
+    """The last ones of the rows that had left the table by then."""
+    first_unused: int
+
+
 def publish(
     journal: Journal, outcome: Outcome, state: State, numbered_as: Journal | None = None
 ) -> Outcome:
     """A replay's clusters are `numbered_as` those of the journal that it read."""
-    earlier, first_unused = _earlier_numbers(numbered_as or journal)
+    source = numbered_as or journal
+    shown, absent, first_unused = _earlier_numbers(source)
+    present = source.versions[-1].entities
     unfinished = outcome.result.status in (Status.INTERRUPTED, Status.WAITING)
-    numbers = lasting_numbers(outcome.partition, [earlier], first_unused)
+    numbers = lasting_numbers(outcome.partition, [shown[present], absent[present]], first_unused)
     outcome = revised(outcome, numbers=numbers)
+    # A replay's copy has only today's rows, and so none that could come back.
+    absent = np.zeros_like(absent) if source is not journal else np.maximum(shown, absent)
+    absent[present] = 0
     result = attrs.asdict(attrs.evolve(outcome.result, clusters=[], audit=None), recurse=False)
     published = Published(
         state=journal.state,
         entities=journal.versions[-1].entities,
         numbers=numbers.tolist(),
         confidence=np.round(outcome.confidence, 6).tolist(),
+        absent=[[entity, int(absent[entity])] for entity in np.flatnonzero(absent).tolist()],
         first_unused=max(first_unused, int(numbers.max(initial=0)) + 1),
         provisional=unfinished and first_unused == 1,
         result=result,
@@ -54,25 +70,23 @@ def last_published(journal: Journal) -> Published | None:
     return Published(**stored) if stored else None
 
 
-def by_position(journal: Journal, entities: Sequence[int], values: Sequence[int]) -> Ints:
-    """The `values` of some entities for today's rows, and 0 for the rows that are new."""
-    spread = np.zeros(key_count(journal.versions), dtype=np.int64)
-    spread[np.array(entities, dtype=np.int64)] = values
-    return spread[np.array(journal.versions[-1].entities, dtype=np.int64)]
-
-
-def _earlier_numbers(journal: Journal) -> tuple[Ints, int]:
-    """Each row's cluster number as users last saw it, and the first that no cluster has had."""
+def _earlier_numbers(journal: Journal) -> _Earlier:
+    """By entity, so that they also hold for a table that has changed since."""
+    shown, absent = np.zeros((2, key_count(journal.versions)), dtype=np.int64)
     if (last := last_published(journal)) is None:
         entities, numbers = _from_clusters_file(journal)
-        return by_position(journal, entities, numbers), max(numbers, default=0) + 1
+        shown[entities] = numbers
+        return _Earlier(shown, absent, max(numbers, default=0) + 1)
     if (
         last.provisional
         and last.entities == journal.versions[-1].entities
         and not journal.pin_changes
     ):
-        return by_position(journal, [], []), 1
-    return by_position(journal, last.entities, last.reviewed or last.numbers), last.first_unused
+        return _Earlier(shown, absent, 1)
+    shown[last.entities] = last.reviewed or last.numbers
+    for entity, number in last.absent:
+        absent[entity] = number
+    return _Earlier(shown, absent, last.first_unused)
 
 
 def _from_clusters_file(journal: Journal) -> tuple[list[int], list[int]]:

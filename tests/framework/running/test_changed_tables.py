@@ -282,3 +282,16 @@ def test_a_new_column_keeps_the_answers_but_not_the_certificate(tmp_path):
     assert (first.status, first.clusters) == ("certified", [list("abc")])
     assert second.answers > first.answers
     assert second.status != "certified" or second.clusters == [["a", "b"], ["c"]]
+
+
+@pytest.mark.parametrize("ids", [True, False])
+def test_rows_that_come_back_get_their_cluster_numbers_back(ids, run, tmp_path):
+    def table(names):
+        return run(with_ids(names)) if ids else run([f"{it},zoo" for it in names], "name,place")
+
+    _, before = table(ANIMALS)
+    table(["ant", "bee", "bat", "cat", "cow"])
+    with opened_for_review(tmp_path / "out") as review:
+        review.publish()
+    table(["ant", "cat", "cow"])
+    assert table(ANIMALS[::-1])[1] == before
