@@ -7,7 +7,7 @@ date at midnight has no time. So a frame and the file that it was read from give
 import importlib.util
 import sys
 from collections import Counter
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +17,11 @@ from a3cnp.model.items import Candidates, Items
 from a3cnp.tables.answers import AnswerTable, answers_in
 from a3cnp.tables.candidates import candidates_in
 from a3cnp.tables.cells import as_text, distinct_names, tidy
+from a3cnp.tables.exports import is_zingg
 from a3cnp.tables.forms import TableForm
-from a3cnp.tables.log_columns import as_log
+from a3cnp.tables.log_columns import LogColumns, as_log
 from a3cnp.tables.log_form import LogForm
-from a3cnp.tables.sheet import Reading, Sheet, Wanted, is_empty
+from a3cnp.tables.sheet import Reading, Row, Sheet, Wanted, is_empty
 from a3cnp.tables.table import Table
 
 _NAME = "the frame"
@@ -118,14 +119,24 @@ def new_frame(columns: Mapping[str, Any]) -> Any:
 
 
 def own_ids(frame: Any, items: Items) -> Items:
-    """The items of `frame_answers`, with the frame's own values for ids in place of their text."""
-    names, values = set(items.names), dict[str, Hashable]()
-    for column in _columns(_wrapped(frame, MAX_ANSWERS)[0]):
-        spelt = {
-            tidy(as_text(it)): it for it in column if isinstance(it, Hashable) and it is not None
-        }
-        if spelt.keys() <= names:
-            values = spelt | values
+    """The items of `frame_answers`, with the frame's own values for ids in place of their text.
+
+    Where the two columns differ in type, 7 and 7.0 are both 7, and 7 beside text is "7".
+    """
+    table, names = _wrapped(frame, MAX_ANSWERS)
+    if not len(items) or is_zingg([*map(as_text, names)]):
+        return items
+    found = LogColumns(_as_table(names, iter(()), LogForm()), LogForm())
+    sides = _columns(table.select(table.columns[found.left], table.columns[found.right]))
+    kinds = [{*map(type, side)} for side in sides]
+    if {str} in kinds and kinds[0] != kinds[1]:
+        return items
+    whole = int in kinds[0] | kinds[1]
+    values = {
+        tidy(as_text(it)): int(it) if whole and type(it) is float and it.is_integer() else it
+        for it in [*sides[1], *sides[0]]
+        if isinstance(it, Hashable)
+    }
     ids = tuple(values.get(name, name) for name in items.names)
     return Items(ids) if len(set(ids)) == len(ids) else items
 
@@ -134,6 +145,10 @@ def _table(frame: Any, form: TableForm) -> Table:
     table, names = _wrapped(frame, MAX_ANSWERS)
     cells = zip(*(map(as_text, column) for column in _columns(table)), strict=True)
     rows = ((number, [*row]) for number, row in enumerate(cells) if not is_empty(row))
+    return _as_table(names, rows, form)
+
+
+def _as_table(names: list[Any], rows: Iterator[Row], form: TableForm) -> Table:
     sheet = Sheet(_NAME, rows, "position", header=[*map(as_text, names)])
     return Table([sheet], Reading(Path(_NAME), Wanted(lambda header: True), form))
 

@@ -77,3 +77,20 @@ def test_parquet_that_cannot_be_read_says_why(tmp_path, monkeypatch):
     assert "damaged Parquet" in complaint(tables.read_items, path)
     monkeypatch.setitem(sys.modules, "pyarrow.parquet", None)
     assert "a3cnp[parquet]" in complaint(tables.read_items, path)
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars"])
+@pytest.mark.parametrize(
+    ("left", "right", "ids"),
+    [
+        ([0, 1], [2.0, 3.0], [0, 2, 1, 3]),
+        ([0.0, 1.0], [2, 0], [0, 2, 1]),
+        ([0.0, 1.0], [2.0, 3.5], [0.0, 2.0, 1.0, 3.5]),
+        ([0, 1], ["2", "x"], ["0", "2", "1", "x"]),
+        (["0", "1"], ["2", "3"], ["0", "2", "1", "3"]),
+    ],
+)
+def test_a_logs_ids_are_of_one_type_and_no_other_column_has_a_say(library, left, right, ids):
+    log = pytest.importorskip(library).DataFrame({"answer": [1, 0], "left": left, "right": right})
+    found = frames.own_ids(log, frames.frame_answers(log).items).ids
+    assert [*map(repr, found)] == [*map(repr, ids)]
