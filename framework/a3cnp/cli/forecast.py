@@ -5,12 +5,16 @@ import math
 from a3cnp.report.wording import count, roughly, time_for
 from a3cnp.roles import Supply
 from a3cnp.running.engine import Engine
+from a3cnp.running.folder import was_waiting
 
 
 def forecast(engine: Engine) -> str | None:
     """None if nothing will be asked, or if an audit or an oracle with a price says it instead."""
     setup, supply = engine.state.setup, engine.supply
     if engine.finished or setup.clustering is not None or supply.priced:
+        return None
+    # The answers to a batch are read next, and a forecast without them would be out of date.
+    if engine.state.in_flight and engine.folder and was_waiting(engine.folder):
         return None
     so_far, total = engine.progress.answers, engine.forecast
     if so_far and engine.progress.remaining is not None:

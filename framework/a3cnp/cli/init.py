@@ -15,7 +15,7 @@ from a3cnp.errors import InputError
 
 _UNSET = (None, ())
 # The budget that is suggested in a comment: several times what runs usually take, so that it stops
-# only one that has gone wrong. Likeness says less about images, so they take more answers.
+# only one that has gone wrong. Similarity says less about images, so they take more answers.
 _ANSWERS_A_RECORD, _ANSWERS_AN_IMAGE = 5, 20
 
 _CONFIGURATION = """\

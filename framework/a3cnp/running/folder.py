@@ -24,7 +24,7 @@ from a3cnp.journal.store import Change, Journal
 from a3cnp.model.arrays import Floats
 from a3cnp.model.items import Items
 from a3cnp.model.outcome import Outcome
-from a3cnp.model.result import Result
+from a3cnp.model.result import Result, Status
 from a3cnp.model.transcript import Fate, Row
 from a3cnp.report.merged import merged_rows
 
@@ -57,6 +57,13 @@ def refusal(folder: Path, difference: str) -> InputError:
 def has_journal(folder: Path) -> bool:
     path = folder / files.FILE
     return path.is_file() and path.stat().st_size > 0
+
+
+def was_waiting(folder: Path) -> bool:
+    """Whether the last run ended with its questions out."""
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        return bool(json.loads((folder / "result.json").read_bytes())["status"] == Status.WAITING)
+    return False
 
 
 def keep_vectors(folder: Path, items: Items) -> None:

@@ -18,6 +18,7 @@ from a3cnp.errors import log, some
 from a3cnp.journal.records import Stage, differences, is_digest
 from a3cnp.journal.store import CUT_OFF, TAUGHT, Change, Journal
 from a3cnp.model.transcript import Fate, Row
+from a3cnp.report.wording import count
 from a3cnp.roles import Supply
 from a3cnp.running.folder import refusal
 from a3cnp.session.certificate import premises
@@ -55,6 +56,15 @@ def enter_oracle(journal: Journal, oracle: dict[str, Any], supply: Supply, new_i
         log.info("The oracle's %s changed. The earlier answers are kept.", some(changed))
     if takes_over or not (supply.simulated or supply.keeps_questions):
         lost = [row for row in journal.rows() if row.fate == Fate.OPEN]
+        if takes_over and lost:
+            # Nothing shows whether a judge saw these and passed over the hard ones, so a proof
+            # must hear of them.
+            log.info(
+                '"%s" left %s open. The result counts open questions as expired, and may warn of '
+                "them, since judges may have skipped the hard ones. If nobody saw them, that "
+                "warning does not apply.",
+                *(last.oracle["name"], count(len(lost), "question")),
+            )
         expired = [row._replace(fate=Fate.EXPIRED) for row in lost] if takes_over else []
         journal.stage(Change(expired, marks=[(row.number, CUT_OFF) for row in lost]))
 

@@ -18,6 +18,7 @@ from a3cnp.errors import InputError, log
 from a3cnp.journal.records import Origin, identity
 from a3cnp.journal.store import Change, Journal
 from a3cnp.model.items import Items
+from a3cnp.report.wording import count
 from a3cnp.roles import Supply, workers
 from a3cnp.running import candidates, changed_table, inputs, resuming
 from a3cnp.running.candidates import Found
@@ -210,6 +211,6 @@ def _journalled(config: Config, out: Path, given: Given, stack: ExitStack) -> En
     )
 
     state.restore(journal.rows(), redrive_from=stage.first)
-    if journal.asked:
-        log.info("Carrying on from %s answers.", f"{state.answers:,}")
+    if state.answers:
+        log.info("Carrying on from %s.", count(state.answers, "answer"))
     return Engine(state, supply, config.registry, journal, partial(publish, journal))

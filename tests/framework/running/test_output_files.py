@@ -6,6 +6,7 @@ from pathlib import Path
 import openpyxl
 
 import a3cnp
+from a3cnp.running.corrections import opened_for_review
 from tests.support import simulation
 
 

@@ -26,6 +26,10 @@ _BATCH = "batch rows "
 _JUDGES = "batch judges"
 _FUNCTION = "function"
 """The name of a judge that is a Python function. People may get the pairs that programs had."""
+_MORE_THAN_FORECAST = (
+    "This batch has more questions than the forecast, which is for asking one at a time. A smaller "
+    "oracle.size wastes fewer answers, and takes more rounds."
+)
 
 
 async def serve(options: Options, items: Items, seed: int, desk: Desk) -> None:
@@ -117,6 +121,8 @@ class _Round:
             rows = [Asked(it.number, names[it.pair[0]], names[it.pair[1]]) for it in questions]
             await desk.save(_BATCH + name, rows)
             self._sheets.write(path, questions)
+            if not self._history and len(questions) > (desk.forecast or len(questions)):
+                desk.announce(_MORE_THAN_FORECAST)
             desk.announce(f"Wrote {path}.")
         again = sum(it.number in self._open for it in questions) if name not in self._batches else 0
         await desk.finish(_waiting(path, len(questions), again), status=Status.WAITING)

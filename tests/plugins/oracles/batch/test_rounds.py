@@ -1,9 +1,11 @@
 import json
 
+import attrs
 import openpyxl
 import pytest
 from PIL import Image
 
+from a3cnp.roles import Reply, Supply, workers
 from tests.plugins.oracles.batch.project import Project, filled, pair, said
 from tests.plugins.oracles.trees import CLUSTERS, HEADER, ROWS, clusters, write_table
 from tests.support import invoke
@@ -141,3 +143,33 @@ def test_a_workbook_shows_images(tmp_path):
     project.run()
     sheet = openpyxl.load_workbook(project.batches / "001.xlsx")["Questions"]
     assert len(sheet._images) == 2 * (sheet.max_row - 1) > 0
+
+
+def test_the_forecast_is_given_once_and_a_larger_batch_is_explained(tmp_path):
+    write_table(tmp_path / "trees.csv", [HEADER, *ROWS])
+    (tmp_path / "run.toml").write_text(
+        'items.file = "trees.csv"\nstrategy.preset = "active-learning"\noracle.name = "batch"\n'
+    )
+    first, second = (invoke("run", tmp_path / "run.toml").stderr for _ in range(2))
+    assert "This is likely to take" in first
+    assert "more questions than the forecast" in first
+    assert "likely" not in second
+    assert "Carrying on" not in second
+
+
+def test_an_oracle_that_takes_over_says_what_becomes_of_the_open_batch(tmp_path, caplog):
+    caplog.set_level("INFO", "a3cnp")
+    project = Project(tmp_path)
+    project.run()
+    project.config["oracle"] = Agreeing()
+    assert project.run().dropped > 0
+    assert '"batch" left 6 questions open. The result counts' in caplog.text
+
+
+@attrs.frozen
+class Agreeing:
+    def open(self, items, seed):
+        async def answer(question):
+            return Reply(True, "ann")
+
+        return Supply(serve=workers(answer), stock=1)
