@@ -147,7 +147,7 @@ def _oracle(written: _Written, registry: Registry, base: Path) -> Chosen[Any] | 
         inherited["truth"] = written.items.truth
     # An oracle reads its truth as [items] says, and a log as [log] says.
     reads_truth = {"truth", "encoding"} <= options.keys()
-    if reads_truth and written.items.encoding and oracle.trait("encoding") is None:
+    if reads_truth and written.items.encoding and oracle.plugin.encoding is None:
         inherited["encoding"] = written.items.encoding
     for name, (_, kind) in options.items():
         if kind is tables.LogForm and written.log != tables.LogForm():
