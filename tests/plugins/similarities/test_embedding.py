@@ -1,6 +1,8 @@
 """With a stand-in for the model; and with real ones, downloaded, if A3CNP_MODELS is set."""
 
+import json
 import os
+import shutil
 import sys
 
 import numpy as np
@@ -99,6 +101,59 @@ def test_an_image_model_knows_a_mirrored_image(tmp_path):
     items = saved(tmp_path, images + [ImageOps.mirror(it) for it in images])
     found = Embedding(IMAGE_MODEL).index(items, Blocks()).nearest(1)
     assert np.sum(found.right - found.left == 4) == 4
+
+
+def tiny(kind, folder):
+    """A model of this kind with random weights, whose tokenizer names no longest text."""
+    import torch
+    import transformers as hf
+
+    torch.manual_seed(0)
+    tokenizer = hf.AutoTokenizer.from_pretrained(TEXT_MODEL, model_max_length=10**30)
+    tokenizer.model_input_names = ["input_ids", "attention_mask"]
+    size = {"hidden_size": 16, "intermediate_size": 16}
+    size |= {"num_hidden_layers": 1, "num_attention_heads": 2}
+    text = size | {"vocab_size": len(tokenizer), "max_position_embeddings": 20}
+    vision = size | {"image_size": 32, "patch_size": 16}
+    ends = {"bos_token_id": tokenizer.cls_token_id, "eos_token_id": tokenizer.sep_token_id}
+    options = {
+        "bert": text,
+        "roberta": text | {"pad_token_id": tokenizer.pad_token_id},
+        "vit": vision,
+        "resnet": {"embedding_size": 8, "hidden_sizes": [8], "depths": [1]},
+    }.get(kind, {"text_config": text | ends, "vision_config": vision})
+    config = hf.AutoConfig.for_model(kind, **options)
+    # A classifier's file has no weights for the pooler.
+    loader = hf.AutoModelForImageClassification if kind in ("vit", "resnet") else hf.AutoModel
+    loader.from_config(config).save_pretrained(folder)
+    tokenizer.save_pretrained(folder)
+    square = {"height": 32, "width": 32}
+    settings = {"image_processor_type": "ViTImageProcessor", "size": square}
+    (folder / "preprocessor_config.json").write_text(json.dumps(settings))
+    return str(folder)
+
+
+@real
+@pytest.mark.parametrize(
+    ("kind", "of_images"),
+    [(it, False) for it in ("bert", "roberta", "clip", "siglip")]
+    + [(it, True) for it in ("vit", "resnet", "clip", "siglip")],
+)
+def test_an_embedding_depends_on_neither_its_batch_nor_the_loading(kind, of_images, tmp_path):
+    model = tiny(kind, tmp_path / "model")
+    batch = saved(tmp_path, [scene(0), scene(1)]).images if of_images else ["ann", "long " * 900]
+    both = models.embed(model, batch)
+    models._load.cache_clear()
+    assert models.embed(model, batch[:1])[0] == pytest.approx(both[0], abs=1e-4)
+    assert both[0] != pytest.approx(both[1], abs=1e-4)
+
+
+@real
+def test_a_model_whose_weights_do_not_fit_is_not_run_at_random(tmp_path):
+    model, other = tiny("bert", tmp_path / "bert"), tiny("resnet", tmp_path / "resnet")
+    shutil.copy(f"{other}/model.safetensors", model)
+    with pytest.raises(InputError, match="most of its weights"):
+        scores(["ann"], None, model)
 
 
 @real

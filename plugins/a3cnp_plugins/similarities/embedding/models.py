@@ -6,8 +6,9 @@ kinds, such as CLIP, has projections of its own. No code that comes with a model
 """
 
 import json
+import textwrap
 import threading
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,8 @@ MOST_TOKENS = 256
 """What is read of a record. Sentence models are trained on no more, and the cost is quadratic."""
 IMAGE_SIDE = 512
 """Images are read at this size, which is above what the usual models take."""
+_KEPT_POSITIONS = 2
+"""Text models of RoBERTa's family keep so many of their positions for themselves."""
 
 # torch uses every core by itself, and a tokenizer cannot be shared between threads.
 _ONE_AT_A_TIME = threading.Lock()
@@ -45,9 +48,7 @@ def embed(model: str, batch: Sequence[str | Path]) -> Singles:
                 images = [read_image(Path(path), IMAGE_SIDE) for path in batch]
                 found = _of_images(network, prepare(images=images, return_tensors="pt"))
             else:
-                most = min(MOST_TOKENS, prepare.model_max_length)
-                options = {"padding": True, "truncation": True, "max_length": most}
-                tokens = prepare(list(batch), return_tensors="pt", **options)
+                tokens = _tokens(network, prepare, batch)
                 found = _of_texts(network, tokens, first_token)
         vectors: Singles = found.float().flatten(1).cpu().numpy()
         return vectors
@@ -63,6 +64,19 @@ def _of_images(network: Any, inputs: Any) -> Any:
         return output.last_hidden_state[:, 0]
     pooled = getattr(output, "pooler_output", None)
     return output.last_hidden_state.mean(dim=1) if pooled is None else pooled
+
+
+def _tokens(network: Any, tokenizer: Any, texts: Sequence[str | Path]) -> Any:
+    most = min(MOST_TOKENS, tokenizer.model_max_length)
+    # Not every tokenizer knows how long a text its model takes.
+    config = getattr(network.config, "text_config", network.config)
+    if (positions := getattr(config, "max_position_embeddings", 0)) > 0:
+        most = min(most, positions - _KEPT_POSITIONS * (config is network.config))
+    # SigLIP reads a text at its last position, which must not depend on the rest of the batch.
+    padding = "max_length" if hasattr(network, "get_text_features") else "longest"
+    return tokenizer(
+        list(texts), padding=padding, truncation=True, max_length=most, return_tensors="pt"
+    )
 
 
 def _of_texts(network: Any, tokens: Any, first_token: bool) -> Any:
@@ -98,13 +112,16 @@ def _load(model: str, of_images: bool) -> tuple[Any, Any, bool]:
     transformers.logging.disable_progress_bar()
     preparer = transformers.AutoImageProcessor if of_images else transformers.AutoTokenizer
     try:
-        network = transformers.AutoModel.from_pretrained(model, trust_remote_code=False)
+        network, loading = transformers.AutoModel.from_pretrained(
+            model, trust_remote_code=False, output_loading_info=True
+        )
+        _check_weights(network, loading["missing_keys"])
         takes_images = network.main_input_name == "pixel_values"
         if takes_images != of_images and not hasattr(network, "get_image_features"):
             raise ValueError("it is a model of another kind")
         prepare = preparer.from_pretrained(model, trust_remote_code=False)
     except Exception as error:  # The hub, the file formats and the models each raise their own.
-        reason = " ".join(str(error).split())[:200]
+        reason = textwrap.shorten(str(error), 200, placeholder=" …")
         raise InputError(
             f'items.similarity.model: "{model}" cannot be loaded as a model of '
             f"{'images' if of_images else 'text'} ({reason}). Give such a model's name on the "
@@ -114,6 +131,13 @@ def _load(model: str, of_images: bool) -> tuple[Any, Any, bool]:
         prepare.pad_token = prepare.eos_token
     network = network.to("cuda" if torch.cuda.is_available() else "cpu").float().eval()
     return network, prepare, not of_images and _pools_first_token(model)
+
+
+def _check_weights(network: Any, missing: Collection[str]) -> None:
+    """transformers fills in missing weights at random. Only a decoder is never run."""
+    used = {name for name in network.state_dict() if not name.startswith("decoder.")}
+    if 2 * len(used.intersection(missing)) > len(used):
+        raise ValueError("most of its weights do not fit its architecture")
 
 
 def _pools_first_token(model: str) -> bool:
