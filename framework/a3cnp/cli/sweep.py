@@ -70,7 +70,7 @@ def sweep(
     if any(row.warm_start for row in rows):
         click.echo(
             "Scores at the smaller budgets are taken during one long run, and can differ a little "
-            "from those of separate runs. For just those, set sweep.warm_start=false."
+            "from those of separate runs. To get exactly those, add --set sweep.warm_start=false."
         )
     if failures := sum(summary.failed for summary in summaries):
         click.echo(

@@ -6,11 +6,13 @@ import signal
 import socket
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psutil
 import pytest
 
+from a3cnp.discovery import registry
 from a3cnp.running import blocks
 from a3cnp.sweeps import local
 from tests.framework.sweeps.support import table, timeless
@@ -115,15 +117,23 @@ def test_rows_stream_and_outlive_ctrl_c_and_kill_9(start, gate, tmp_path):
     assert (out / "plot.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_dask_and_processes_give_the_same_rows_though_workers_die(start, gate, tmp_path):
+def test_dask_and_processes_give_the_same_rows_though_workers_die(
+    mishaps, gate, tmp_path, monkeypatch
+):
     dask = pytest.importorskip("dask")
     distributed = pytest.importorskip("distributed")
+    # This process has looked for plugins already, before the oracle was installed.
+    monkeypatch.setattr(registry, "_installed", registry._installed.__wrapped__)
 
     def sweep_and_kill(out, *arguments):
         gate.touch()
-        sweep = start(out, "--set", "oracle.raises=1", "--set", "oracle.dies=5", *arguments)
-        stalled_worker(gate).kill()
-        stderr = finish(sweep)
+        faults = "--set", "oracle.raises=1", "--set", "oracle.dies=5"
+        with ThreadPoolExecutor() as threads:
+            killing = threads.submit(lambda: stalled_worker(gate).kill())
+            done = invoke("sweep", mishaps, "--out", out, *faults, *arguments)
+            killing.result()
+        stderr = done.stderr
+        assert done.exit_code == 0, stderr
         assert "--set delta=0.1 --set seed=1 failed. RuntimeError: the judge is out" in stderr
         assert "--set seed=5 failed. Its worker process died" in stderr
         assert statuses(out) == ["certified", "failed", *["certified"] * 3, "failed"]
