@@ -1,5 +1,6 @@
 """The similarity `vectors`."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import attrs
@@ -12,6 +13,8 @@ from a3cnp.roles import Index, Items, Workspace, option
 MANY_DIMENSIONS = 32
 """Vectors this long are taken for a model's embeddings, whose length means little. Shorter ones are
 taken for coordinates or measurements, where it does."""
+_ROW_NUMBERS = ("column 1", "Unnamed: 0")
+"""The names of a first column that had none. It holds a frame's index, which is no dimension."""
 
 
 @attrs.frozen
@@ -61,12 +64,11 @@ def _read_array(path: Path) -> ArrayLike:
 
 
 def _read_table(path: Path, items: Items) -> ArrayLike:
-    from a3cnp.tables import read_items
-
-    table = read_items(path)
+    table = _with_ids(path)
     if table.numbered:
         raise InputError(f'{path} has no column of ids. Name it "id", or use a .npy file.')
-    rows = dict(zip(table.names, table.rows, strict=False))
+    first = sum(name in _ROW_NUMBERS for name in table.columns[:1])
+    rows = {name: row[first:] for name, row in zip(table.names, table.rows, strict=False)}
     if missing := [name for name in items.names if name not in rows]:
         raise InputError(
             f'{path} has no vector for {len(missing):,} of the items, such as "{missing[0]}". '
@@ -82,6 +84,19 @@ def _read_table(path: Path, items: Items) -> ArrayLike:
                 "the table must hold only numbers, or lists of them such as [0.1, 0.2]."
             ) from None
     return vectors
+
+
+def _with_ids(path: Path) -> Items:
+    """A header of numbered dimensions looks like a row of data, unless its ids' name is given."""
+    from a3cnp.tables import read_items
+
+    try:
+        return read_items(path)
+    except InputError:
+        for name in ("id", "item"):
+            with suppress(InputError):
+                return read_items(path, name)
+        raise
 
 
 def _numbers(cell: str) -> list[float]:

@@ -75,6 +75,8 @@ def from_file(path, content):
         ("v.npy", np.array([[0, 1], [5, 5], [0, 1]])),
         ("v.csv", "id,x,y\nb,5,5\nz,9,9\nc,0,1\na,0.0,1e0\n"),
         ("v.csv", 'id,embedding\nb,"[5, 5]"\nc,"[0, 1]"\na,"[0, 1]"\n'),
+        ("v.csv", "id,0,1,2\nb,5.5,5.5,5.5\nc,0.5,1.5,0.5\na,0.5,1.5,0.5\n"),
+        ("v.csv", ",id,x,y\n0,b,5,5\n1,c,0,1\n2,a,0,1\n"),
         ("v.jsonl", "".join(f'{{"id": "{it}", "v": [{int(it == "b")}, 1]}}\n' for it in "bca")),
     ],
 )
