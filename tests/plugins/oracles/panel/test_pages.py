@@ -339,3 +339,10 @@ def test_every_word_can_be_replaced_and_run_from_right_to_left(open_panel, visit
             text = text.replace(part, "")
         labels = each.locator("[aria-label]").evaluate_all("all => all.map(it => it.ariaLabel)")
         assert not re.findall("[A-Za-z]{2,}", text + "".join(labels))
+
+
+def test_a_cell_in_another_direction_keeps_the_line_on_its_left(open_panel, visit, tmp_path):
+    write_table(tmp_path / "shops.csv", [("id", "name"), ("1", "אב"), ("2", "אג")])
+    page = visit(open_panel(items='file = "shops.csv"').links["judges"], "Ann")
+    pair_on(page)
+    expect(page.locator(".records td").first).to_have_css("border-left-width", "1px")

@@ -102,7 +102,7 @@ export class Pair {
 
 function cell(text, other) {
   if (!text) return element("td", { role: "cell", class: "blank" }, say("empty"));
-  return element("td", { role: "cell", dir: "auto" }, ...marked(text, other));
+  return element("td", { role: "cell" }, ...marked(text, other));
 }
 
 function legend(content) {
