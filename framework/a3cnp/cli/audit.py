@@ -83,6 +83,7 @@ def audit(
 
 
 def _way_on(config: Path, settings: tuple[str, ...], clusters: Path, out: Path | None) -> str:
+    from a3cnp.cli.summary import shared_flags
     from a3cnp.running.folder import has_journal
 
     if out is None:
@@ -91,7 +92,7 @@ def _way_on(config: Path, settings: tuple[str, ...], clusters: Path, out: Path |
         )
     run = clusters.parent if clusters.name == "clusters.csv" else clusters
     run = run if run.is_dir() and has_journal(run) else config.with_suffix(".out")
-    sets = [word for setting in settings for word in ("--set", setting)]
+    sets = shared_flags(settings)
     command = ["a3cnp", "run", str(config), *sets, "--out", str(run), "--learn-from", str(out)]
     return (
         f"To improve the clustering with these answers:\n\n    {shlex.join(command)}\n\n"

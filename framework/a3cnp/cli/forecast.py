@@ -14,7 +14,7 @@ def forecast(engine: Engine) -> str | None:
     if engine.finished or setup.clustering is not None or supply.priced:
         return None
     # The answers to a batch are read next, and a forecast without them would be out of date.
-    if engine.state.in_flight and engine.folder and was_waiting(engine.folder):
+    if engine.state.in_flight and was_waiting(engine.folder):
         return None
     so_far, total = engine.progress.answers, engine.forecast
     if so_far and engine.progress.remaining is not None:

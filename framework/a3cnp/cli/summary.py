@@ -49,12 +49,17 @@ def show(
 
 
 def audit_command(config: Path | None, settings: Sequence[str], out: Path | None) -> str:
-    """The run's own budget and strategy are left out, since they are not meant for its audit."""
-    words = ["a3cnp", "audit", str(config or "CONFIG")]
+    words = ["a3cnp", "audit", str(config or "CONFIG"), *shared_flags(settings)]
+    return shlex.join([*words, "--clusters", str(out or "DIR")])
+
+
+def shared_flags(settings: Sequence[str]) -> list[str]:
+    """The `--set` flags that a run and its audit share. Each has its own budget and strategy."""
+    words = []
     for setting in settings:
         if setting.partition("=")[0].partition(".")[0].strip() not in ("budget", "strategy"):
             words += ["--set", setting]
-    return shlex.join([*words, "--clusters", str(out or "DIR")])
+    return words
 
 
 def say(lines: Iterable[str], err: bool = False) -> None:

@@ -19,7 +19,7 @@ from a3cnp.model.items import Items
 from a3cnp.report.wording import count, roughly, time_for
 from a3cnp.running.attempts import Attempt, Mark
 from a3cnp.running.engine import Engine
-from a3cnp.running.folder import has_journal
+from a3cnp.running.folder import has_journal, was_waiting
 from a3cnp.running.inputs import Given
 from a3cnp.running.runs import open_oracle, opened
 
@@ -64,7 +64,9 @@ def opened_audit(
         if out is not None and not engine.supply.simulated:
             attempt.mark(out, objection)
         if not engine.finished:
-            _say_the_cost(engine, getattr(audit.strategy.stopping.plugin, "most_draws", math.inf))
+            if not (engine.state.in_flight and was_waiting(out)):
+                most = getattr(audit.strategy.stopping.plugin, "most_draws", math.inf)
+                _say_the_cost(engine, most)
             if objection:
                 log.warning("This audit can give no certificate: %s", objection)
         yield engine

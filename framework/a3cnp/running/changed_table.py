@@ -153,8 +153,10 @@ def _difference(journal: Journal, origin: Origin, found: Comparison) -> str | No
 
 
 def _described(found: Comparison, last: Version) -> str:
+    # A removed row's number has since passed to another row.
+    former = {"removed": "formerly "} if last.numbered else {}
     parts = [
-        f"{len(names):,} {word} ({some(names, 3)})"
+        f"{len(names):,} {word} ({former.get(word, '')}{some(names, 3)})"
         for word, names in {
             "added": found.added,
             "removed": found.removed,

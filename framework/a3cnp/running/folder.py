@@ -59,8 +59,10 @@ def has_journal(folder: Path) -> bool:
     return path.is_file() and path.stat().st_size > 0
 
 
-def was_waiting(folder: Path) -> bool:
-    """Whether the last run ended with its questions out."""
+def was_waiting(folder: Path | None) -> bool:
+    """Whether the last run ended as `waiting`, so that this one begins by reading answers."""
+    if folder is None:
+        return False
     with suppress(OSError, ValueError, LookupError, TypeError):
         return bool(json.loads((folder / "result.json").read_bytes())["status"] == Status.WAITING)
     return False

@@ -60,9 +60,10 @@ def read_images(folder: Path) -> Items:
     files = tuple(images[name] for name in names)
     if faults := {at: fault for at, file in enumerate(files) if (fault := image_fault(file))}:
         log.warning(
-            "%s: no one will be asked about %s that cannot be read: %s. Replace or remove them.",
+            "%s: no one will be asked about %s that cannot be read: %s. Replace or remove %s.",
             *(folder, counted(len(faults), "image")),
             some([f"{quoted(names[at])} ({reason})" for at, reason in faults.items()], most=10),
+            "it" if len(faults) == 1 else "them",
         )
     return Items(tuple(names), images=files, unusable=frozenset(faults))
 

@@ -209,7 +209,7 @@ def _choose(reading: Reading, lists: list[str]) -> list[str]:
     if not chosen:
         raise InputError(
             f"{reading.path}: the rows could be in any of the lists {listed(lists)}. Keep one"
-            f"{reading.form.or_set('sheet', lists[:2], 'with those that are meant')}."
+            f"{reading.form.or_set('sheet', lists[:2], '(name only those that are meant)')}."
         )
     for name in chosen:
         if name not in lists:

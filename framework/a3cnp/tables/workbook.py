@@ -98,7 +98,8 @@ def _choose(reading: Reading, pages: Sequence[Any]) -> list[str]:
         shown = [glances[page.title] for page in visible if page.title in glances]
         chosen = _by_evidence(reading, shown) if shown else [visible[0].title]
     if others := [title for title in glances if title not in chosen]:
-        reading.remarks.append(f"from the sheet {listed(chosen)}, and not {listed(others)}")
+        noun = "sheet" if len(chosen) == 1 else "sheets"
+        reading.remarks.append(f"from the {noun} {listed(chosen)}, and not {listed(others)}")
     return chosen
 
 
@@ -149,7 +150,7 @@ def _by_evidence(reading: Reading, glances: Sequence[_Glance]) -> list[str]:
         f"{reading.path}: the sheets {listed(titles)} "
         f"{'have the same columns' if same else 'could each hold the table'}. "
         "Put all the rows on one sheet and hide the others"
-        f"{reading.form.or_set('sheet', titles, 'with those that are meant')}."
+        f"{reading.form.or_set('sheet', titles, '(name only those that are meant)')}."
     )
 
 

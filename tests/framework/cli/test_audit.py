@@ -31,9 +31,10 @@ def test_any_table_is_audited_whatever_the_strategy():
 
 def test_the_way_on_after_refuted_works():
     invoke("run", "simulated.toml", *FLAWLESS, "--set", "budget=5", "--out", "run")
-    done = invoke(*AUDIT, "--clusters", "run", "--out", "first")
+    done = invoke(*AUDIT, "--clusters", "run", "--out", "first", "--set", "budget=900")
     assert (done.exit_code, done.stdout.split(":")[0]) == (0, "refuted")
     [command] = [line for line in done.stderr.splitlines() if "--learn-from" in line]
+    assert "budget" not in command
     errors = json.loads(Path("first/result.json").read_text())["audit"]["errors"]
 
     clusters = printed(*shlex.split(command)[1:])["clusters"]

@@ -71,7 +71,7 @@ def test_added_removed_and_reordered_rows_keep_answers_and_numbers(ids, run, cap
     _, before = table(["ant", "ape", "bee", "bat", "cat"])
     _, after = table(["doe", "cow", "cat", "bat", "bee"])
     assert "2 added" in caplog.text
-    assert "2 removed" in caplog.text
+    assert f"2 removed ({'x0, x1' if ids else 'formerly 1, 2'})" in caplog.text
     assert groups(after) == [["bat", "bee"], ["cat", "cow"], ["doe"]]
     assert [after[it] for it in ("bee", "cat")] == [before[it] for it in ("bee", "cat")]
     assert after["doe"] not in before.values()

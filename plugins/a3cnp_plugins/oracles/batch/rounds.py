@@ -64,6 +64,9 @@ class _Round:
             for number, entry in self._history.items()
             if entry.state in WORDS.values() and entry.judge not in programs
         }
+        to_go = desk.progress.remaining if desk.progress.answers else desk.forecast
+        self._forecast = None if self._open else to_go
+        """What the user has just been told to expect. That is nothing while a batch is out."""
         self._further: list[tuple[Pair, str]] = []
         self._met_someone = False
 
@@ -121,7 +124,7 @@ class _Round:
             rows = [Asked(it.number, names[it.pair[0]], names[it.pair[1]]) for it in questions]
             await desk.save(_BATCH + name, rows)
             self._sheets.write(path, questions)
-            if not self._history and len(questions) > (desk.forecast or len(questions)):
+            if self._forecast and len(questions) > self._forecast:
                 desk.announce(_MORE_THAN_FORECAST)
             desk.announce(f"Wrote {path}.")
         again = sum(it.number in self._open for it in questions) if name not in self._batches else 0
