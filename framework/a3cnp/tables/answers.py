@@ -1,7 +1,6 @@
 """A log of answers, whole or row by row."""
 
 import re
-import unicodedata
 from array import array
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,7 +15,7 @@ from a3cnp.limits import MAX_ANSWERS, MAX_ITEMS
 from a3cnp.model.evidence import Log
 from a3cnp.model.items import Items
 from a3cnp.model.questions import UNNAMED
-from a3cnp.tables.cells import counted, listed, quoted, tidy
+from a3cnp.tables.cells import counted, listed, number_twins, quoted, tidy
 from a3cnp.tables.ids import TOO_MANY_ITEMS
 from a3cnp.tables.log_columns import LogColumns, open_log
 from a3cnp.tables.log_form import LogForm, Meaning
@@ -26,7 +25,6 @@ from a3cnp.tables.table import Table
 _UNSURE = "that are empty, unsure or skipped"
 _WITH_ITSELF = "that pair an item with itself"
 _SPOILED_ID = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!)|[0-9][.,][0-9]+E\+[0-9]+")
-_DRESSED_NUMBER = re.compile(r"[0-9]+\.0|[1-9][0-9]{0,2}([, ][0-9]{3})+|[０-９]+")
 
 
 @attrs.frozen(eq=False)
@@ -214,11 +212,9 @@ def _notes_on_ids(names: Mapping[str, int]) -> list[str]:
     notes = []
     if spoiled := [name for name in names if _SPOILED_ID.fullmatch(name)]:
         notes.append(f"a spreadsheet seems to have spoiled some ids: {some(spoiled)}.")
-    for name in filter(_DRESSED_NUMBER.fullmatch, names):
-        if (plain := unicodedata.normalize("NFKC", re.sub(r"\.0+$|\D", "", name))) in names:
-            notes.append(
-                f"ids are text, so {quoted(name)} and {quoted(plain)} were read as two items. "
-                "If they are one, save the columns of ids as text."
-            )
-            break
+    if twins := number_twins(names):
+        notes.append(
+            f"ids are text, so {' and '.join(map(quoted, twins))} were read as two items. "
+            "If they are one, save the columns of ids as text."
+        )
     return notes

@@ -7,7 +7,7 @@ import datetime
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -28,6 +28,7 @@ _LARGEST_WHOLE = 1e18
 _PADDING = " \t\n\r\v\f\0\x1a\u200b\ufeff\u3000"
 _FORMULA_SIGNS = tuple("=+-@＝＋－＠")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
+_DRESSED_NUMBER = re.compile(r"[0-9]+\.0|[1-9][0-9]{0,2}([, ][0-9]{3})+|[０-９]+")
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+|\d+")
 
 
@@ -64,6 +65,14 @@ def distinct_names(names: Sequence[str]) -> tuple[str, ...]:
             distinct = f"{name} ({tries[name] + 1})"
         taken[distinct] = None
     return tuple(taken)
+
+
+def number_twins(texts: Collection[str]) -> tuple[str, str] | None:
+    """Two of the texts that may be one number as two programs spelled it, such as 7.0 and 7."""
+    for text in sorted(filter(_DRESSED_NUMBER.fullmatch, texts)):
+        if (plain := unicodedata.normalize("NFKC", re.sub(r"\.0+$|\D", "", text))) in texts:
+            return text, plain
+    return None
 
 
 def quoted(text: str) -> str:

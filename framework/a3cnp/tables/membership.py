@@ -13,8 +13,9 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
+from a3cnp.errors import log
 from a3cnp.model.items import Items
-from a3cnp.tables.cells import key, listed, quoted, tidy, words
+from a3cnp.tables.cells import key, listed, number_twins, quoted, tidy, words
 from a3cnp.tables.forms import TableForm
 from a3cnp.tables.ids import ID_NAMES, Id, IdColumn, id_column, is_clusters_file, item_rows
 from a3cnp.tables.opening import open_table
@@ -72,10 +73,18 @@ def read_membership(
         item, cluster = _both_columns(table, item, cluster)
         column = IdColumn(0) if is_clusters_file(header) else id_column(table, item)
         rows, source, used = item_rows(table, column), f"in {quoted(header[item])}", [item]
+        if items is not None and items.numbered:
+            rows = _with_numbers_checked(table, rows, item, items)
     for id, cells in rows:
         if id in labels:
             raise table.error(f"the item {quoted(str(id))} is listed twice. Give it one cluster.")
         labels[id], places[id] = tidy(cells[cluster]), table.place
+    if twins := number_twins({*labels.values()}):
+        log.warning(
+            "%s: labels are text, so %s and %s were read as two clusters. If they are one, spell "
+            "them alike.",
+            *(table.reading.path.name, *map(quoted, twins)),
+        )
     found = f"items {source}, clusters in {quoted(header[cluster])}"
     return Membership(labels, places, column, found, [*used, column.source, cluster])
 
@@ -153,6 +162,33 @@ def _split(text: str, known: Collection[str]) -> list[str]:
     parts = text.split(sign) if sign == "\n" else None
     parts = parts or next(csv.reader([text], delimiter=sign, skipinitialspace=True), [])
     return [*filter(None, map(tidy, parts))]
+
+
+def _with_numbers_checked(
+    table: Table, rows: Iterator[tuple[Id, list[str]]], id_at: int, items: Items
+) -> Iterator[tuple[Id, list[str]]]:
+    """Refuses a row whose number is that of one item, and whose record is that of another.
+
+    Row numbers shift when a table changes. A record that is no item's proves nothing, since a
+    spreadsheet may have reformatted it.
+    """
+    # In our own clusters.csv, a column of the items whose name was taken has a suffix.
+    place = {name.removesuffix(" (own)"): at for at, name in enumerate(table.header)}
+    if not items.columns or not place.keys() >= {*items.columns}:
+        yield from rows
+        return
+    columns = [place[name] for name in items.columns]
+    record_of = dict(zip(items.names, items.rows, strict=True))
+    name_of = {record: name for name, record in record_of.items()}
+    for id, cells in rows:
+        record = tuple(tidy(cells[at]) for at in columns)
+        if record_of.get(str(id), record) != record and record in name_of:
+            raise table.error(
+                f"the item {quoted(str(id))} has the record that is now {quoted(name_of[record])}. "
+                "The items have no ids, and their numbers have shifted. Use a newer file, or delete "
+                f"the column {quoted(table.header[id_at])} to match the rows by their records."
+            )
+        yield id, cells
 
 
 def _record_columns(table: Table, items: Items | None) -> list[int] | None:

@@ -1,8 +1,9 @@
 import pytest
 
-from a3cnp import tables
+from a3cnp import InputError, tables
 from a3cnp.roles import Items
 from a3cnp.tables.candidates import read_candidates
+from a3cnp.tables.clusters import read_clusters
 from tests.framework.tables.saving import complaint, save
 
 ITEMS = Items(("1", "2", "3"))
@@ -68,3 +69,24 @@ def test_bad_candidates_are_refused_with_their_row(tmp_path, rows, words):
     message = complaint(read_candidates, path, ITEMS)
     assert "row 2" in message
     assert words in message
+
+
+NUMBERED = Items(("1", "2", "3"), ("name",), (("Owl",), ("Kite",), ("Wren",)), numbered=True)
+
+
+@pytest.mark.parametrize("read", [tables.read_truth, read_clusters])
+@pytest.mark.parametrize("header", ["item,cluster,confidence,name", "id,cluster,size,name"])
+def test_row_numbers_from_before_the_table_changed_are_refused(tmp_path, read, header):
+    stale = save(tmp_path, f"{header}\n1,1,1,Owl\n2,1,1,Wren\n3,2,1,Kite\n")
+    with pytest.raises(InputError, match='row 3: the item "2" has the record that is now "3"'):
+        read(stale, NUMBERED)
+    assert read(save(tmp_path, f"{header}\n1,1,1,OWL\n2,1,1,Kite\n3,2,1,Wren\n"), NUMBERED)
+    as_advised = save(tmp_path, "cluster,confidence,name\n1,1,Owl\n1,1,Wren\n2,1,Kite\n")
+    assert read_clusters(as_advised, NUMBERED).labels.tolist() == [0, 1, 0]
+
+
+@pytest.mark.parametrize("read", [tables.read_truth, read_clusters])
+@pytest.mark.parametrize("label", ["1.0", "１"])
+def test_one_label_in_two_spellings_gets_a_warning(tmp_path, caplog, read, label):
+    read(save(tmp_path, f"item,cluster\n1,1\n2,{label}\n3,2\n"), ITEMS)
+    assert f'"{label}" and "1" were read as two clusters' in caplog.text
