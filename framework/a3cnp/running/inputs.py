@@ -22,6 +22,7 @@ from a3cnp.running.blocks import Blocks
 from a3cnp.session.contracts import checked_candidates, with_methods
 from a3cnp.session.setup import Setup
 from a3cnp.tables import pins as pins_file
+from a3cnp.tables.matching import UnknownItemError
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -116,9 +117,8 @@ def read_pins(config: Config, items: Items) -> tuple[Pin, ...]:
         return ()
     try:
         read = pins_file.read_pins(path, items, config.items.encoding)
-    except InputError as error:
-        gone = " If that row has left the table, delete its pins." * ("one of the" in str(error))
-        raise InputError(f"{error}{gone}") from None
+    except UnknownItemError as error:
+        raise InputError(f"{error} If that row has left the table, delete its pins.") from None
     pins = [(it.left, it.right, it.same) for it in read]
     try:
         return consistent(pins, items.names)

@@ -13,7 +13,7 @@ from a3cnp.tables.cells import counted, listed, quoted
 from a3cnp.tables.opening import unreadable
 from a3cnp.tables.pixels import image_fault
 
-SUFFIXES = (".avif", ".bmp", ".gif", ".jpeg", ".jpg", ".png", ".webp")
+_SUFFIXES = (".avif", ".bmp", ".gif", ".jpeg", ".jpg", ".png", ".webp")
 # Leaving these out in silence would lose items.
 _UNUSABLE_SUFFIXES = (".heic", ".heif", ".svg", ".tif", ".tiff")
 _RAW_SUFFIXES = (".arw", ".cr2", ".cr3", ".dng", ".jp2", ".jxl", ".nef", ".pdf", ".psd", ".raf")
@@ -35,7 +35,7 @@ def read_images(folder: Path) -> Items:
         name, suffix = _name(folder, file), file.suffix.lower()
         if suffix in _UNUSABLE_SUFFIXES:
             unusable.append(name)
-        elif suffix not in SUFFIXES and not _IMAGE_START.match(start := _start(file)):
+        elif suffix not in _SUFFIXES and not _IMAGE_START.match(start := _start(file)):
             is_picture = suffix in _RAW_SUFFIXES or _UNUSABLE_START.match(start)
             (pictures if is_picture else others).append(name)
         elif not file.is_file():
@@ -49,7 +49,7 @@ def read_images(folder: Path) -> Items:
         raise InputError(f"{folder}: {listed(sorted(unusable))} {advice}")
     if (others or pictures) and not images:
         raise InputError(
-            f"{folder} holds no images ({', '.join(SUFFIXES)}). For a table, name its file."
+            f"{folder} holds no images ({', '.join(_SUFFIXES)}). For a table, name its file."
         )
 
     left_out = f"; left out other files: {listed(sorted(others))}" if others else ""

@@ -17,6 +17,10 @@ from a3cnp.tables.ids import Id
 from a3cnp.tables.table import Place
 
 
+class UnknownItemError(InputError):
+    """A file names an id that no item has."""
+
+
 @attrs.frozen(slots=False, kw_only=True)
 class ItemsWithGaps(Items):
     """Items that were numbered past empty rows, which another program may have counted."""
@@ -69,7 +73,7 @@ def match_all(ids: Mapping[Id, Place], items: Items, *, own: bool = False) -> li
     for (id, place), position in zip(ids.items(), match(ids, items, own=own), strict=True):
         if position is None:
             example = f", such as {quoted(_nearest_name(id, items))}" if len(items) else ""
-            raise InputError(
+            raise UnknownItemError(
                 f"{place}: {quoted(str(id))} is not one of the items. Use the items' own "
                 f"ids{example}; ids are text, so 007, 7 and 7.0 all differ."
             )

@@ -1,8 +1,8 @@
 """Whether a file is the one that an old journal's items were read from.
 
 Journal format 1 holds the items but no digest of their file, and the readers have since changed:
-they refuse what they used to guess at, and find images that they used to miss. Each of the old
-guesses is now a setting, so the old reading can be had again and compared with the journal's.
+they refuse what they used to guess at. Each of the old guesses is now a setting, so the old
+reading can be had again and compared with the journal's.
 """
 
 import logging
@@ -13,34 +13,22 @@ from pathlib import Path
 from a3cnp.errors import InputError, log
 from a3cnp.model.items import Items
 from a3cnp.tables.forms import ItemsForm
-from a3cnp.tables.images import SUFFIXES, read_images
 from a3cnp.tables.items import read_tables
 from a3cnp.tables.workbook import sheet_titles
 
 
 def gave(path: Path, id: str | None, journalled: Items) -> bool:
-    """Whether version 0.1.0 would have read these items from this table or folder."""
+    """Whether version 0.1.0 would have read these items from this table."""
     wanted = journalled.names, journalled.columns, journalled.rows
     with _quietly():
         return any((it.names, it.columns, it.rows) == wanted for it in _old_readings(path, id))
 
 
 def _old_readings(path: Path, id: str | None) -> Iterator[Items]:
-    if path.is_dir():
-        with suppress(InputError):
-            found = read_images(path)
-            named = zip(found.names, found.images, strict=True)
-            yield Items(tuple(name for name, file in named if _was_found(path, file)))
-        return
     for sheet in sheet_titles(path) or [""]:
         form = ItemsForm(id=id, encoding="cp1252", quotes=True, header=True, sheet=sheet or ())
         with suppress(InputError):
             yield read_tables([path], form)
-
-
-def _was_found(folder: Path, file: Path) -> bool:
-    between = (parent for parent in file.parents if folder in parent.parents)
-    return file.suffix.lower() in SUFFIXES and not any(map(Path.is_symlink, between))
 
 
 @contextmanager

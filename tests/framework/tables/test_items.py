@@ -5,9 +5,7 @@ import pytest
 from PIL import Image
 
 from a3cnp import tables
-from a3cnp.roles import Items
 from a3cnp.tables import ids
-from a3cnp.tables.released import gave
 from tests.framework.tables.saving import complaint, save
 
 
@@ -107,7 +105,6 @@ def test_images_are_found_by_their_content_and_through_links(tmp_path, caplog):
     assert tables.read_items(tmp_path / "in").ids == ("a.jfif", "b", "c.jpg", "linked/d.jpg")
     assert 'left out "raw.nef"' in caplog.text
     assert "loop is left out" in caplog.text
-    assert gave(tmp_path / "in", None, Items(("c.jpg",)))
 
 
 @pytest.mark.parametrize("suffix", ["jpg", "png", "gif", "bmp", "webp", "avif"])
