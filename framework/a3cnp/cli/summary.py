@@ -11,7 +11,7 @@ import click
 
 from a3cnp.model.result import Result, Status
 from a3cnp.report.summary import printable, summary_lines
-from a3cnp.running import folder
+from a3cnp.running import output_files
 
 _WIDEST = 100
 """Longer lines of prose are hard to read, however wide the window."""
@@ -31,7 +31,7 @@ def show(
         # What to do with the questions is the last thing on the screen.
         say(warnings, err=True)
     if as_json:
-        click.echo(folder.as_json(result))
+        click.echo(output_files.as_json(result))
         say(map(printable, result.notes[:1] if waiting else result.notes), err=True)
     else:
         say(summary_lines(result))

@@ -25,7 +25,8 @@ from a3cnp.model.pins import Pin, consistent, pin, pinned_confidence, respect
 from a3cnp.model.result import Progress, Result, Status
 from a3cnp.model.scores import score
 from a3cnp.model.transcript import Fate, Transcript
-from a3cnp.running.folder import claim, drafts, has_journal, put_in_place
+from a3cnp.running.folder import claim, has_journal
+from a3cnp.running.output_files import drafts, put_in_place
 from a3cnp.running.publishing import last_published
 from a3cnp.running.replay import republish
 

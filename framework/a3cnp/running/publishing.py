@@ -13,7 +13,7 @@ from a3cnp.model.arrays import Ints
 from a3cnp.model.changes import lasting_numbers
 from a3cnp.model.outcome import Outcome, revised
 from a3cnp.model.result import Status
-from a3cnp.running.folder import drafts, put_in_place
+from a3cnp.running.output_files import drafts, put_in_place
 from a3cnp.session.state import State
 from a3cnp.tables.cells import guard
 

@@ -185,8 +185,8 @@ def _with_numbers_checked(
         if record_of.get(str(id), record) != record and record in name_of:
             raise table.error(
                 f"the item {quoted(str(id))} has the record that is now {quoted(name_of[record])}. "
-                "The items have no ids, and their numbers have shifted. Use a newer file, or delete "
-                f"the column {quoted(table.header[id_at])} to match the rows by their records."
+                "The items have no ids, and their numbers have shifted. Use a newer file, or "
+                f"delete the column {quoted(table.header[id_at])} to match the rows by their records."
             )
         yield id, cells
 
