@@ -23,6 +23,8 @@ from a3cnp.session.setup import Setup
 
 T = TypeVar("T")
 
+_BELIEF_METHODS = "confidence", "weights", "prior"
+
 
 class _Fit(NamedTuple, Generic[T]):
     value: T
@@ -58,15 +60,16 @@ class _View:
             estimate = chosen.plugin(self.evidence, self.problem, previous)
             estimate = checked_estimate(estimate, chosen, self.problem.item_count, self.warn)
             self._estimate = _Fit(estimate, self.evidence.answers)
+            # A projection that speaks from the beliefs keeps them as its memo, which saves a fit.
+            if all(callable(getattr(estimate.memo, name, None)) for name in _BELIEF_METHODS):
+                self._belief = _Fit(estimate.memo, self.evidence.answers)
         return self._estimate.value
 
     def beliefs(self, growth: float = 0.0) -> Belief:
         if self._belief is None or self._is_stale(self._belief.answers, growth):
             chosen, previous = self._strategy.beliefs, self._belief and self._belief.value
             belief = chosen.plugin(self.evidence, self.problem, previous)
-            belief = with_methods(
-                belief, "beliefs", chosen, "__call__", "confidence", "weights", "prior"
-            )
+            belief = with_methods(belief, "beliefs", chosen, "__call__", *_BELIEF_METHODS)
             self._belief = _Fit(belief, self.evidence.answers)
         return self._belief.value
 
@@ -105,6 +108,7 @@ class RuleView(_View):
 class _Rule(Protocol):
     counted: int
     verdict: Verdict
+    view: RuleView
 
 
 class SamplerView(_View):
@@ -128,6 +132,13 @@ class SamplerView(_View):
     @property
     def verdict(self) -> Verdict:
         return self._rule.verdict
+
+    def beliefs(self, growth: float = 0.0) -> Belief:
+        """The stopping rule's will do if they are recent enough, which saves a fit."""
+        theirs = self._rule.view._belief
+        if theirs and theirs.answers > (self._belief.answers if self._belief else 0):
+            self._belief = theirs
+        return super().beliefs(growth)
 
     def allocation(self) -> Floats:
         estimate = self.estimate()

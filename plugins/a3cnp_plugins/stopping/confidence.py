@@ -13,7 +13,7 @@ expect to be misplaced. It stops when that is δ or less, with four provisos.
 
 import math
 from collections.abc import Iterator
-from typing import ClassVar, NamedTuple, cast
+from typing import ClassVar, NamedTuple
 
 import attrs
 import numpy as np
@@ -137,9 +137,7 @@ class _Monitor:
 
     def _assess(self, estimate: Estimate) -> _Assessment:
         view, partition = self._view, estimate.partition
-        # A projection that speaks from the beliefs keeps them as its memo, which saves a fit.
-        from_beliefs = hasattr(estimate.memo, "confidence")
-        belief = cast("Belief", estimate.memo) if from_beliefs else view.beliefs()
+        belief = view.beliefs()
         sure = belief.confidence(partition) if estimate.confidence is None else estimate.confidence
         misplaced, log, labels = 1 - np.asarray(sure), view.evidence.log, partition.labels
         against = (labels[log.left] == labels[log.right]) != log.same

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, insort
 from collections.abc import Sequence
+from operator import add, neg
 from typing import NamedTuple
 
 from a3cnp.roles import Pair
@@ -19,14 +20,12 @@ class TieSum(NamedTuple):
     odds: float = 0.0
     """The candidates' prior odds of being the same."""
 
-    def plus(self, other: "TieSum", sign: int = 1) -> "TieSum":
-        return TieSum(
-            self.weight + sign * other.weight,
-            self.answers + sign * other.answers,
-            self.questions + sign * other.questions,
-            self.candidates + sign * other.candidates,
-            self.odds + sign * other.odds,
-        )
+    def plus(self, other: "TieSum") -> "TieSum":
+        # This is the sampler's innermost step, and the class's own constructor would double it.
+        return tuple.__new__(TieSum, map(add, self, other))
+
+    def negated(self) -> "TieSum":
+        return tuple.__new__(TieSum, map(neg, self))
 
     @property
     def says_same(self) -> bool:
@@ -65,7 +64,7 @@ class Board:
         left, right = pair
         known = self.ties[left].get(right)
         self.ties[left][right] = self.ties[right][left] = known.plus(change) if known else change
-        self._link(self.group_of[left], self.group_of[right], change, 1)
+        self._link(self.group_of[left], self.group_of[right], change)
 
     def move(self, item: int, to: int | None) -> None:
         """Put an item into another group, or with None into a new one."""
@@ -75,8 +74,8 @@ class Board:
             self.members[to], self.links[to] = [], {}
         source = self.group_of[item]
         for other, tie in self.ties[item].items():
-            self._link(source, self.group_of[other], tie, -1)
-            self._link(to, self.group_of[other], tie, 1)
+            self._link(source, self.group_of[other], tie.negated())
+            self._link(to, self.group_of[other], tie)
         self._unrank(source)
         self._unrank(to)
         self.group_of[item] = to
@@ -98,11 +97,11 @@ class Board:
             sums[group] = sums[group].plus(tie) if group in sums else tie
         return sums
 
-    def _link(self, one: int, other: int, change: TieSum, sign: int) -> None:
+    def _link(self, one: int, other: int, change: TieSum) -> None:
         if one == other:
             return
         known = self.links[one].get(other)
-        total = known.plus(change, sign) if known else change
+        total = known.plus(change) if known else change
         if total.questions or total.candidates:
             self.links[one][other] = self.links[other][one] = total
         else:

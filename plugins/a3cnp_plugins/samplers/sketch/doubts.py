@@ -9,8 +9,7 @@ import enum
 import math
 import random
 from collections.abc import Iterator
-from functools import reduce
-from itertools import chain
+from itertools import chain, takewhile
 from typing import NamedTuple
 
 from a3cnp_plugins.samplers.sketch.board import NO_TIE, Board, TieSum
@@ -77,8 +76,12 @@ class Inspector:
             return self._weigh(board.group_of[number], [number], board.ties_by_group(number))
         if kind is Kind.GROUP and size > 1:
             # A doubt between two groups belongs to the smaller.
-            links = board.links[number].items()
-            ties = {group: tie for group, tie in links if len(board.members[group]) >= size}
+            links = board.links[number]
+            larger = takewhile(lambda entry: -entry[0] >= size, board.largest_first)
+            if len(links) > len(board.largest_first):
+                ties = {group: links[group] for _, group in larger if group in links}
+            else:
+                ties = {it: tie for it, tie in links.items() if len(board.members[it]) >= size}
             return self._weigh(number, board.members[number], ties)
         if kind is Kind.STRANGERS and size and not self._prior.blocked:
             return self._strangers(number, size)
@@ -108,7 +111,7 @@ class Inspector:
             return
         small, large = sorted((one, other), key=lambda group: len(board.members[group]))
         size = len(board.members[small])
-        before = self._prior.log_odds(tie, small, size, large, len(board.members[large]))
+        before = self._prior.log_odds(small, size, {large: tie})[large]
         if tie.weight + min(before, 0.0) >= math.log(_MERGE_ODDS * size):
             for item in list(board.members[small]):
                 board.move(item, large)
@@ -122,9 +125,9 @@ class Inspector:
             # until answers speak for them.
             rivals = [odds[group] for group in odds if ties[group].says_same]
         else:
-            unheard = len(board.ties) - sum(len(members[group]) for group in (home, *odds))
-            rivals = [*odds.values(), math.log(max(unheard, 1e-9) / len(members))]
-        elsewhere = reduce(_log_add, rivals, 0.0)
+            heard = len(members[home]) + sum([len(members[group]) for group in odds])
+            rivals = [*odds.values(), math.log(max(len(board.ties) - heard, 1e-9) / len(members))]
+        elsewhere = _log_sum([0.0, *rivals])
         total = _log_add(at_home, elsewhere)
 
         # Mostly the first doubt alone is read, so the others stay plain tuples.
@@ -134,9 +137,11 @@ class Inspector:
             log_chance = log_odds - total
             if blocked and not tie.says_same:
                 log_chance = -_log_add(0.0, _DISCOUNT * tie.weight - log_chance)
-            found.append(_ranked(log_chance, size * len(members[group]), group, tie))
-        if home in ties:
-            found.append(_ranked(elsewhere - total, len(members[home]) - 1, home, ties[home]))
+            urgency = urgency_of(log_chance, size * len(members[group]), tie.questions)
+            found.append((urgency, log_chance, group, tie))
+        if tie := ties.get(home):
+            urgency = urgency_of(elsewhere - total, len(members[home]) - 1, tie.questions)
+            found.append((urgency, elsewhere - total, home, tie))
         found.sort(reverse=True)
         return (TopicDoubt(*it) for it in found if not it[-1].is_pinned)
 
@@ -150,32 +155,24 @@ class Inspector:
         drawn = (self._draws.choice(board.group_of) for _ in range(_DRAWN))
         for group in chain(several, drawn, board.members):
             if group != home and group not in known and self._prior.possible(ours, group):
-                other_size = len(board.members[group])
-                log_odds = self._prior.log_odds(NO_TIE, home, size, group, other_size)
+                log_odds = self._prior.log_odds(home, size, {group: NO_TIE})[group]
                 log_chance = log_odds - _log_add(0.0, log_odds)
-                yield TopicDoubt(*_ranked(log_chance, size * other_size, group, NO_TIE))
+                urgency = urgency_of(log_chance, size * len(board.members[group]))
+                yield TopicDoubt(urgency, log_chance, group, NO_TIE)
 
     def _log_odds(self, home: int, items: list[int], ties: dict[int, TieSum]) -> dict[int, float]:
-        members, before = self._board.members, self._prior.log_odds
-        return {
-            group: tie.weight
-            + before(tie, home, len(items), group, len(members[group]) - (group == home))
-            for group, tie in ties.items()
-            if self._prior.possible(items, group)
-        }
+        prior = self._prior.log_odds(home, len(items), self._prior.among_possible(items, ties))
+        return {group: before + ties[group].weight for group, before in prior.items()}
 
 
-def urgency_of(log_chance: float, pairs: int) -> float:
-    """The logarithm of what a first question is worth on a doubt that concerns so many pairs."""
-    return log_chance + _STAKE * math.log(pairs)
+def urgency_of(log_chance: float, pairs: int, questions: int = 0) -> float:
+    """The logarithm of what a further question is worth on a doubt that concerns so many pairs."""
+    return log_chance + math.log(pairs**_STAKE / (1 + questions / _TIRING))
 
 
-def _ranked(
-    log_chance: float, pairs: int, group: int, tie: TieSum
-) -> tuple[float, float, int, TieSum]:
-    """The fields of a `TopicDoubt`."""
-    urgency = urgency_of(log_chance, pairs) - math.log1p(tie.questions / _TIRING)
-    return urgency, log_chance, group, tie
+def _log_sum(logs: list[float]) -> float:
+    top = max(logs)
+    return top + math.log(sum([math.exp(it - top) for it in logs]))
 
 
 def _log_add(one: float, other: float) -> float:

@@ -1,8 +1,8 @@
 """How likely two groups are to be one before the answers between them, as the beliefs have it."""
 
-import math
 from collections.abc import Iterator
 from functools import cache
+from math import log
 
 import numpy as np
 
@@ -44,7 +44,7 @@ class PriorOdds:
             left, right = np.sort([one, (one + rng.integers(1, count, _SAMPLED)) % count], axis=0)
             # In relation to one cluster among all, since those grow fewer between two reviews.
             clusters = len(belief.partition.sizes)
-            self._stranger = float(belief.prior(left, right).mean()) + math.log(clusters)
+            self._stranger = float(belief.prior(left, right).mean()) + log(clusters)
             return
         odds, known = np.exp(belief.prior(candidates.left, candidates.right)), self._on_board
         stale = np.flatnonzero(np.abs(odds - known) > _NOTICEABLE * known)
@@ -56,20 +56,33 @@ class PriorOdds:
             if not done % STEP:
                 yield
 
-    def log_odds(self, tie: TieSum, home: int, size: int, group: int, other_size: int) -> float:
-        """For `size` items of `home` belonging with `group`, against belonging with none."""
-        by_size = self._size_effect(size, other_size)
+    def log_odds(self, home: int, size: int, ties: dict[int, TieSum]) -> dict[int, float]:
+        """For `size` items of `home` belonging with each tied group, against belonging with none."""
+        board, size_effect, found = self._board, self._size_effect, {}
+        members, links = board.members, board.links
         if self.blocked:
-            # Sums that cancel leave rounding errors behind, which must not go below zero.
-            odds = max(tie.odds, 1e-9) if tie.candidates else _NO_CANDIDATE
-            return min(math.log(odds) + by_size, _MOST_LOG_ODDS)
+            for group, tie in ties.items():
+                # Sums that cancel leave rounding errors behind, which must not go below zero.
+                odds = max(tie.odds, 1e-9) if tie.candidates else _NO_CANDIDATE
+                log_odds = log(odds) + size_effect(size, len(members[group]) - (group == home))
+                found[group] = log_odds if log_odds < _MOST_LOG_ODDS else _MOST_LOG_ODDS
+            return found
         # A group that keeps finding members is tried first, and one that has turned many items
         # away gives way. Sizes alone would leave the clusters that are found late to starve.
-        board = self._board
-        linked = max(len(board.links[home]), len(board.links[group]))
-        refusals = max(0, linked - len(board.largest_first)) + _FIRST_REFUSALS
-        pairs_for_each = size * other_size / min(refusals, len(board.members))
-        return self._stranger + math.log(pairs_for_each) + by_size
+        several, count = len(board.largest_first), len(members)
+        ours = min(max(len(links[home]) - several, 0) + _FIRST_REFUSALS, count)
+        for group in ties:
+            other_size = len(members[group]) - (group == home)
+            theirs = len(links[group]) - several + _FIRST_REFUSALS
+            refusals = ours if theirs <= ours else theirs if theirs < count else count
+            by_size = log(size * other_size / refusals) + size_effect(size, other_size)
+            found[group] = self._stranger + by_size
+        return found
+
+    def among_possible(self, items: list[int], ties: dict[int, TieSum]) -> dict[int, TieSum]:
+        if self._sources is None:
+            return ties
+        return {group: tie for group, tie in ties.items() if self.possible(items, group)}
 
     def possible(self, items: list[int], group: int) -> bool:
         """Whether these items may belong with another group, which shares no table with them."""

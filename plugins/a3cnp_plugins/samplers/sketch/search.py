@@ -15,7 +15,7 @@ from itertools import islice
 
 import numpy as np
 
-from a3cnp.roles import Allowed, Answer, Evidence, Log, Pair, SamplerView
+from a3cnp.roles import Allowed, Answer, Belief, Evidence, Log, Pair, SamplerView
 from a3cnp_plugins.samplers.sketch import probes
 from a3cnp_plugins.samplers.sketch.agenda import TopicAgenda
 from a3cnp_plugins.samplers.sketch.board import PIN, Board, TieSum
@@ -25,12 +25,16 @@ from a3cnp_plugins.samplers.sketch.odds import STEP, PriorOdds
 from a3cnp_plugins.samplers.sketch.pairs import choose_pair
 from a3cnp_plugins.samplers.sketch.splits import Split, cut_as_believed, possible_splits
 
-_REVIEW_GROWTH, _REVIEW_GAP = 1.3, 5
+_REVIEW_GROWTH, _REVIEW_GAP = 1.35, 5
 """The beliefs and the groups are reviewed as the answers grow by this factor and so many more.
 All reviews together then cost about four times the last."""
-_REVIEW_STEPS = 500
-"""A review is spread over questions, so many steps to each, so that no judge waits long. A step
-takes well under a millisecond."""
+_EARLY_GROWTH = 1.2
+"""From this factor on, a review is held as soon as the stopping rule has a fit to share."""
+_REVIEW_SPAN, _FEWEST_STEPS, _MOST_STEPS = 0.05, 10, 500
+"""A review is spread over the questions by which the answers grow by this share, so that no judge
+waits long. It has about one step for each item, of well under a millisecond."""
+_RECENT = 0.05
+"""Beliefs that lack this share of the answers will do for a review."""
 _NEGLIGIBLE = 1e-3
 """A doubt whose chance is below this share of δ is not worth a question."""
 _PATIENCE, _PATIENCE_FOR_PROOF = 400, 20_000
@@ -80,7 +84,8 @@ class Search:
         self._proposals = self._questions = 0
         self._found_nothing_for: Allowed | None = None
         self._agenda = TopicAgenda()
-        self._reviewed_at = 0
+        self._reviewed_at = self._review_steps = 0
+        self._rules_estimate = view.verdict.estimate
         for left, right, same in problem.pins:
             board.add((left, right), TieSum(PIN if same else -PIN, questions=1))
             self._inspector.merge(board.group_of[left], board.group_of[right])
@@ -92,8 +97,9 @@ class Search:
             return None
         self._proposals += 1
         self._agenda.recall(self._proposals)
-        if not self._go_on_reviewing(_REVIEW_STEPS) and self._review_is_due():
-            self._reviewing = self._review()
+        if not self._go_on_reviewing(self._review_steps) and self._review_is_due():
+            self._reviewing = self._review(_RECENT)
+        self._rules_estimate = self._view.verdict.estimate
         return self._probe(allowed) or self._most_urgent(allowed) or self._last_resort(allowed)
 
     def observe(self, answer: Answer) -> None:
@@ -230,17 +236,21 @@ class Search:
         return len(self._board.members[self._board.group_of[item]])
 
     def _review_is_due(self) -> bool:
-        return self._evidence.answers > self._reviewed_at * _REVIEW_GROWTH + _REVIEW_GAP
+        shared = self._view.verdict.estimate is not self._rules_estimate
+        growth = _EARLY_GROWTH if shared else _REVIEW_GROWTH
+        return self._evidence.answers > self._reviewed_at * growth + _REVIEW_GAP
 
     def _go_on_reviewing(self, steps: int | None) -> bool:
         """Take so many steps of the review, or with None all. Say whether there were any."""
         return bool(list(islice(self._reviewing, steps)))
 
-    def _review(self) -> Iterator[None]:
+    def _review(self, growth: float = 0.0) -> Iterator[None]:
         """Renew the beliefs, and bring the board into line with them."""
         self._reviewed_at = self._evidence.answers
-        self._belief, log = self._view.beliefs(), self._evidence.log
-        self._first_weights.clear()
+        steps = len(self._order) / (_REVIEW_SPAN * self._reviewed_at + 1)
+        self._review_steps = min(max(round(steps), _FEWEST_STEPS), _MOST_STEPS)
+        self._belief, log = self._view.beliefs(growth), self._evidence.log
+        self._first_weights = _first_weights(self._belief, log)
         changes = self._belief.weights(log) - np.array(self._weights)
         self._probes = probes.draw(self._view.problem.candidates, self._belief, self._draws)
         cut_as_believed(self._board, self._belief)
@@ -267,3 +277,12 @@ class Search:
                     self._inspector.merge(board.group_of[item], other)
                 self._reconsider(board.group_of[item])
             yield
+
+
+def _first_weights(belief: Belief, log: Log) -> dict[tuple[bool, int], float]:
+    """What a first answer on a pair weighs, for the answers and judges that the log has such of."""
+    firsts = np.unique(log.left * (log.right.max(initial=0) + 1) + log.right, return_index=True)[1]
+    rows = firsts[np.unique((2 * log.judge + log.same)[firsts], return_index=True)[1]]
+    examples = Log(*(column[rows] for column in log))
+    keys = zip(map(bool, examples.same), examples.judge.tolist(), strict=True)
+    return dict(zip(keys, belief.weights(examples).tolist(), strict=True))
