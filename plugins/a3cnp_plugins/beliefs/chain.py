@@ -107,7 +107,11 @@ class Chain:
 
     def _refit(self, chance_same: Floats, labels: Ints, steps: int = 2) -> None:
         pairs, features, prior = self.pairs, self._features, self.model.prior
-        judges = self.model.judges.refit(pairs, chance_same)
+        # Between two lone items, a match and an error that persists look just the same. A fit that
+        # learned from those could end up calling every match an error, and never recover.
+        in_company = np.bincount(labels)[labels] > 1
+        checked = in_company[pairs.left] | in_company[pairs.right]
+        judges = self.model.judges.refit(pairs, chance_same, checked)
         weights, blocked = judges.weights(pairs), self._unasked is not None
         if blocked:
             free = pairs.pinned == 0

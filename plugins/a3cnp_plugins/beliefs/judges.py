@@ -75,8 +75,11 @@ class Judges:
         worth = self._worth(pairs)
         return sums(pair, worth * asked, len(pairs)), sums(pair, worth * yes, len(pairs))
 
-    def refit(self, pairs: Pairs, chance_same: Floats | Flags) -> Self:
-        """The model that fits best if each pair is the same with this chance."""
+    def refit(self, pairs: Pairs, chance_same: Floats | Flags, checked: Flags | None = None) -> Self:
+        """The model that fits best if each pair is the same with this chance.
+
+        `persistence` is learned from the `checked` pairs alone, and by default from all.
+        """
         pair, judge, asked, yes = pairs.tallies
         rated = self._with_rates(pairs, self._worth(pairs), chance_same[pair].astype(np.float64))
 
@@ -103,7 +106,8 @@ class Judges:
             members = pairs.families == family
             kinship[members] = within(pair, members[judge], fresh)
         rated = attrs.evolve(rated, repetition=repetition, kinship=kinship)
-        return attrs.evolve(rated, persistence=within(pair, slice(None), rated._voices(pairs)))
+        rows = slice(None) if checked is None else checked[pair]
+        return attrs.evolve(rated, persistence=within(pair, rows, rated._voices(pairs)))
 
     def fitted(self, pairs: Pairs, prior: Floats) -> Self:
         """The model by expectation-maximisation, given each pair's log-odds before its answers."""
