@@ -22,6 +22,8 @@ _USUAL_NAMES = _LONE_HEADERS | {
     *("author", "brand", "category", "city", "code", "country", "customer", "date", "description"),
     *("email", "label", "phone", "price", "product", "sku", "surname", "town", "type", "url"),
 }
+_PLAIN_VOTES = 2
+"""One odd cell, such as "unknown" above numbers, does not make a header of a record."""
 
 
 def named_header(top: Sequence[Row], is_header: HeaderTest) -> int | None:
@@ -62,9 +64,15 @@ def lone_header(top: Sequence[Row], is_header: HeaderTest) -> int | None:
 
 def looks_like_a_record(cells: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
     """Whether a supposed header is one more record, by a vote of its columns."""
-    names = [*map(tidy, cells)]
-    if [name for name in names if name] == [str(at) for at in range(sum(map(bool, names)))]:
+    names = [name for name in map(tidy, cells) if name]
+    if names == [str(at) for at in range(len(names))]:
         return False  # pandas numbers the columns that have no names.
+    return _votes(cells, below) > 0
+
+
+def _votes(cells: Sequence[str], below: Sequence[Sequence[str]]) -> int:
+    """The columns in which a row is like those below, less those in which it is like a name."""
+    names = [*map(tidy, cells)]
     records = [row for row in ([*map(tidy, row)] for row in below) if row != names]
     columns = [
         (name, values)
@@ -74,14 +82,14 @@ def looks_like_a_record(cells: Sequence[str], below: Sequence[Sequence[str]]) ->
     votes = sum(_vote(name, values) for name, values in columns)
     # One word in common is chance, as with "Shop" over "Corner Shop". One in most columns is not.
     echoes = sum(not {*words(name)}.isdisjoint(words(" ".join(values))) for name, values in columns)
-    return votes + (echoes > 1 and 2 * echoes > len(columns)) > 0
+    return votes + (echoes > 1 and 2 * echoes > len(columns))
 
 
 def _vote(name: str, values: Sequence[str]) -> int:
     """1 if a column's top cell is like the values below it, -1 if it is like a name, or else 0."""
     if name in values:
         return 1
-    if key(name) in _USUAL_NAMES or words(name)[-1:] in (["id"], ["name"]):
+    if _is_usual_name(name):
         return -1
     if _YEAR.fullmatch(name) and not any(map(_YEAR.fullmatch, values)):
         return -1
@@ -107,11 +115,20 @@ def _header_by_shape(top: Sequence[Row]) -> int:
     rows = [at for at in range(len(top)) if not _is_dated_title(top, at)]
     # An index column, as pandas writes it, has no name.
     full = next((at for at in rows if used - {0} <= filled[at]), 0)
+    # A row with gaps just above it is the header of a table that has unnamed columns. But above
+    # a row that is plainly a header itself, it names groups of columns.
+    names, *below = (cells for _, cells in top[full:])
+    if _votes(names, below) <= -_PLAIN_VOTES and any(map(_is_usual_name, names)):
+        return full
     for at in rows:
         joined = top[full][0] - top[at][0] == full - at
         if at < full and joined and 2 * len(filled[at]) > len(used):
             return at
     return full
+
+
+def _is_usual_name(name: str) -> bool:
+    return key(name) in _USUAL_NAMES or words(name)[-1:] in (["id"], ["name"])
 
 
 def _is_dated_title(top: Sequence[Row], at: int) -> bool:

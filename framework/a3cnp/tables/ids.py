@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
+from a3cnp.errors import log
 from a3cnp.limits import MAX_ITEMS
 from a3cnp.tables.cells import key, quoted, tidy, words
 from a3cnp.tables.table import Table
@@ -97,17 +98,18 @@ def is_clusters_file(header: Sequence[str]) -> bool:
 
 def item_rows(table: Table, column: IdColumn | None) -> Iterator[tuple[Id, list[str]]]:
     """Each row of a table with a row an item, and its id; its number if there are no ids."""
-    ours = is_clusters_file(table.header)
     spelling = column.getter if column else None
     first_rows: dict[Id, int] = {}
-    for cells in table.rows():
-        if not ours and not first_rows and len(cells) > 1 and table.is_at_units():
-            raise table.error("this is not an item.")
+    sheet_starts: dict[str, int] = {}
+    for cells in table.rows() if is_clusters_file(table.header) else _checked_rows(table):
         id = read_id(table, spelling(cells)) if spelling else Id("", str(len(first_rows) + 1))
+        sheet_starts.setdefault(table.sheet, len(first_rows))
         if column and id in first_rows:
-            name = str(id) if column.always_sourced else id.name
+            name, at = str(id) if column.always_sourced else id.name, [*first_rows].index(id)
+            *_, sheet = (sheet for sheet, start in sheet_starts.items() if start <= at)
             raise table.error(
-                f"the id {quoted(name)} is repeated from {table.place.unit} {first_rows[id]:,}. "
+                f"the id {quoted(name)} is repeated from {f'{sheet}, ' * (sheet != table.sheet)}"
+                f"{table.place.unit} {first_rows[id]:,}. "
                 "Give each item one row and an id of its own, or rename the column "
                 f"{quoted(table.header[column.at])} if it does not hold ids."
             )
@@ -115,8 +117,28 @@ def item_rows(table: Table, column: IdColumn | None) -> Iterator[tuple[Id, list[
         if len(first_rows) > MAX_ITEMS:
             raise table.error(TOO_MANY_ITEMS)
         yield id, cells
-    if not ours and table.is_at_totals():
+
+
+def _checked_rows(table: Table) -> Iterator[list[str]]:
+    """Refuses a row of units below a header, and one of totals at the end.
+
+    Further up, "Total" may as well be a firm's name, so there it gets a warning.
+    """
+    totals = []
+    for cells in table.rows():
+        if len(cells) > 1 and table.is_at_units():
+            raise table.error("this is not an item.")
+        if table.is_at_totals():
+            totals.append(table.place)
+        yield cells
+    if table.is_at_totals():
         raise table.error("this is not an item.")
+    if totals:
+        log.warning(
+            "%s: this looks like a row of totals%s, but was read as an item. If it is no item, "
+            "delete it.",
+            *(totals[0], f" (the first of {len(totals):,})" if len(totals) > 1 else ""),
+        )
 
 
 def side_columns(header: Sequence[str]) -> list[tuple[int, int]]:

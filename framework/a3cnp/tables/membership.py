@@ -186,7 +186,7 @@ def _with_numbers_checked(
             raise table.error(
                 f"the item {quoted(str(id))} has the record that is now {quoted(name_of[record])}. "
                 "The items have no ids, and their numbers have shifted. Use a newer file, or "
-                f"delete the column {quoted(table.header[id_at])} to match the rows by their records."
+                f"delete the column {quoted(table.header[id_at])} to match rows by their records."
             )
         yield id, cells
 

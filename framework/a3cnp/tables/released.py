@@ -8,6 +8,7 @@ reading can be had again and compared with the journal's.
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import product
 from pathlib import Path
 
 from a3cnp.errors import InputError, log
@@ -25,8 +26,9 @@ def gave(path: Path, id: str | None, journalled: Items) -> bool:
 
 
 def _old_readings(path: Path, id: str | None) -> Iterator[Items]:
-    for sheet in sheet_titles(path) or [""]:
-        form = ItemsForm(id=id, encoding="cp1252", quotes=True, header=True, sheet=sheet or ())
+    # A row of group names, at the top or below a title, used to pass for the header.
+    for sheet, header in product(sheet_titles(path) or [""], (True, 1, 2, 3)):
+        form = ItemsForm(id=id, encoding="cp1252", quotes=True, header=header, sheet=sheet or ())
         with suppress(InputError):
             yield read_tables([path], form)
 

@@ -57,8 +57,12 @@ class Table:
             self.header += tuple(name for name, label in labelled if label not in known)
 
     @property
+    def sheet(self) -> str:
+        return self._part.sheet.place
+
+    @property
     def place(self) -> Place:
-        return Place(self._part.sheet.place, self._part.sheet.unit, self.row)
+        return Place(self.sheet, self._part.sheet.unit, self.row)
 
     @property
     def header_place(self) -> Place:
@@ -127,6 +131,9 @@ class Table:
         log.info("Read %s: %s.", self.reading.path.name, "; ".join(remarks))
 
     def is_at_totals(self) -> bool:
+        # This is asked of every row, and nearly all fail the quick test.
+        if not _TOTAL.search(next(filter(str.strip, self._cells), "")):
+            return False
         label, *figures = [*filter(None, map(tidy, self._cells))] or [""]
         alone = not figures and len(self.header) > 1
         summed = bool(figures) and all(map(_FIGURE.fullmatch, figures))
@@ -137,7 +144,7 @@ class Table:
         return below_header and all(map(_UNIT.fullmatch, filter(None, map(tidy, self._cells))))
 
     def _own_rows(self, needed: Collection[int]) -> Iterator[list[str]]:
-        header = self._part.header
+        header = [name.casefold() for name in self._part.header]
         width, least = len(header), max(needed, default=-1) + 1
         last_name = header[-1] if width > 1 else None
         for number, cells in self._part.rows:
@@ -145,7 +152,7 @@ class Table:
             if len(cells) != width:
                 cells = self._fitted(cells, least)
             # Files that were joined end to end repeat their header.
-            if cells[-1] != last_name or tuple(map(tidy, cells)) != header:
+            if cells[-1].casefold() != last_name or [tidy(it).casefold() for it in cells] != header:
                 yield cells
 
     def _aligned_rows(self, part: _Part, needed: Collection[int]) -> Iterator[list[str]]:

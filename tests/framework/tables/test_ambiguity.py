@@ -8,12 +8,13 @@ import zipfile
 import openpyxl
 import pytest
 
-from a3cnp import tables
+from a3cnp import InputError, tables
 from a3cnp.roles import Items
 from a3cnp.tables.forms import ItemsForm
 from a3cnp.tables.items import read_tables
 from a3cnp.tables.pins import read_pins
 from a3cnp.tables.released import gave
+from a3cnp.tables.workbook import sheet_titles
 from tests.framework.tables.saving import answers_in, complaint, save, workbook
 
 AB, AC = {"a", "b"}, {"a", "c"}
@@ -227,3 +228,53 @@ def test_what_version_one_guessed_is_recognised(tmp_path, content, old):
     complaint(items_in, path)
     assert gave(path, None, Items(*old))
     assert not gave(path, None, Items(("9",), *old[1:]))
+
+
+NAMES = ["name", "town", "paid"]
+NORTH, SOUTH = [["Ann", "Leeds", 1], ["Bob", "York", 2]], [["Cy", "Hull", 3], ["Di", "Bath", 4]]
+
+
+def both_sheets(tmp_path, first, second):
+    path = save(tmp_path, workbook(first, second))
+    return items_in(path, sheet=tuple(sheet_titles(path)))
+
+
+def test_totals_above_the_last_row_are_not_read_in_silence(tmp_path, caplog):
+    both_sheets(tmp_path, [NAMES, *NORTH, ["Total", None, 3]], [NAMES, *SOUTH])
+    assert "row 4: this looks like a row of totals, but was read as an item" in caplog.text
+    items_in(save(tmp_path, "name,paid\nAnn,1\nSubtotal,1\nBob,2\n Total:,3\nFrom the office,\n"))
+    assert "row 3: this looks like a row of totals (the first of 2)" in caplog.text
+
+
+def test_units_are_refused_on_every_sheet(tmp_path):
+    with pytest.raises(InputError, match="row 2: this looks like a row of units"):
+        both_sheets(tmp_path, [NAMES, *NORTH], [NAMES, [None, None, "EUR"], *SOUTH])
+
+
+def test_a_repeated_id_is_traced_to_its_sheet(tmp_path):
+    with pytest.raises(InputError, match=r'repeated from .*, sheet ".*", row 3'):
+        both_sheets(tmp_path, [["id", "a"], [1, "x"], [2, "y"]], [["id", "a"], [2, "z"]])
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Person", None, "Money"], NAMES, *NORTH, *SOUTH],
+        [NAMES, *NORTH, ["Name", "TOWN", "Paid"], *SOUTH],
+    ],
+    ids=["group names", "a header again in capitals"],
+)
+def test_a_second_row_of_names_is_no_item(tmp_path, rows):
+    items = items_in(save(tmp_path, workbook(rows)))
+    assert (items.columns, len(items)) == (tuple(NAMES), 4)
+
+
+def test_a_header_with_a_gap_stands_above_a_record_with_odd_cells(tmp_path):
+    text = "who,,age,paid\nAnn,x,unknown,none\nBob,y,3,4\nCy,z,5,6\n"
+    assert len(items_in(save(tmp_path, text))) == 3
+
+
+def test_group_names_that_version_one_took_for_the_header_are_recognised(tmp_path):
+    path = save(tmp_path, "Person,,Money\nname,town,paid\nAnn,Leeds,1\n")
+    rows = tuple(NAMES), ("Ann", "Leeds", "1")
+    assert gave(path, None, Items(("1", "2"), ("Person", "column 2", "Money"), rows))
