@@ -75,7 +75,9 @@ class Judges:
         worth = self._worth(pairs)
         return sums(pair, worth * asked, len(pairs)), sums(pair, worth * yes, len(pairs))
 
-    def refit(self, pairs: Pairs, chance_same: Floats | Flags, checked: Flags | None = None) -> Self:
+    def refit(
+        self, pairs: Pairs, chance_same: Floats | Flags, checked: Flags | None = None
+    ) -> Self:
         """The model that fits best if each pair is the same with this chance.
 
         `persistence` is learned from the `checked` pairs alone, and by default from all.
