@@ -1,9 +1,10 @@
 """A log of answers, whole or row by row."""
 
 import re
+import unicodedata
 from array import array
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -42,7 +43,7 @@ class AnswerTable:
     notes: tuple[str, ...]
     """Sentences for the user on what was left out or looks wrong."""
     caveats: tuple[str, ...] = ()
-    """The distinct texts of the `caveat` column: why these answers cannot give a certificate."""
+    """Why these answers cannot give a certificate, such as the texts of the `caveat` column."""
 
 
 @attrs.frozen
@@ -167,7 +168,7 @@ class _Reader:
             tuple(self._judges),
             self._left_out[_UNSURE],
             tuple(f"{self._table.reading.path.name}: {note}" for note in notes),
-            tuple(dict.fromkeys(filter(None, map(tidy, self._caveats)))),
+            (*dict.fromkeys(filter(None, map(tidy, self._caveats))), *_doubled(self._judges)),
         )
 
     def _say(self, log: Log, item_count: int) -> None:
@@ -206,6 +207,20 @@ class _Reader:
     def _judge_number(self, cell: str) -> int:
         name = tidy(cell)
         return self._judges.setdefault(name, len(self._judges)) if name else UNNAMED
+
+
+def _doubled(judges: Iterable[str]) -> list[str]:
+    """A proof counts one answer from each judge, so a person under two spellings could sway it."""
+    first: dict[str, str] = {}
+    for name in judges:
+        parts = unicodedata.normalize("NFKC", name).casefold().removesuffix(".0").split()
+        other = first.setdefault(" ".join(part.rstrip(".,") for part in parts), name)
+        if other != name:
+            return [
+                f"No certificate: the judges {quoted(other)} and {quoted(name)} may be one person. "
+                "Spell them alike if they are, and rename one if not."
+            ]
+    return []
 
 
 def _notes_on_ids(names: Mapping[str, int]) -> list[str]:

@@ -245,3 +245,17 @@ def test_rows_are_given_as_they_stand_with_their_places(tmp_path):
     ]
     assert rows[1].place.endswith('sheet "Sheet1", row 3')
     assert rows[0].cells["left_answer"] == "x"
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "doubled"),
+    [
+        ("Ann", "ann.", True),
+        ("A Lee", "Ａ.  Lee", True),
+        ("7", "7.0", True),
+        ("w1.1", "w11", False),
+    ],
+)
+def test_one_judge_in_two_spellings_rules_out_a_certificate(tmp_path, one, other, doubled):
+    path = save(tmp_path, f"left,right,answer,judge\na,b,same,{one}\na,b,same,{other}\n")
+    assert len(tables.read_answers(path).caveats) == doubled

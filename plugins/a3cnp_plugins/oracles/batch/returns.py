@@ -4,6 +4,7 @@ Copies of an answer count once. Where copies disagree, nothing in the files says
 later, so the user is asked to settle it.
 """
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -36,8 +37,9 @@ Returns: TypeAlias = dict[int, dict[str, Returned]]
 
 
 def identity(judge: str | None) -> str:
-    """One spelling for the many of a name: "Ann Lee" is "ann  lee"."""
-    return " ".join((judge or NAMELESS).casefold().split())
+    """One spelling for the many of a name: "Ann B. Lee" is "ann b  lee"."""
+    words = unicodedata.normalize("NFKC", judge or NAMELESS).casefold().split()
+    return " ".join(word.rstrip(".,") or word for word in words)
 
 
 def named(judges: Iterable[str]) -> set[str]:

@@ -173,3 +173,11 @@ class Agreeing:
             return Reply(True, "ann")
 
         return Supply(serve=workers(answer), stock=1)
+
+
+@pytest.mark.parametrize("spelling", ["ANN  LEE", "Ann Lee.", "Ａｎｎ Lee"])
+def test_a_copy_under_another_spelling_of_a_name_is_no_second_judge(tmp_path, spelling):
+    project = Project(tmp_path)
+    project.run()
+    project.save("copy.csv", filled(project.fill_last("Ann Lee"), spelling))
+    assert project.run().answers == 6
