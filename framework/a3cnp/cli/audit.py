@@ -9,7 +9,7 @@ from a3cnp.cli import options
 
 
 @click.command()
-@click.argument("config", type=options.PATH)
+@options.config
 @click.option(
     "--clusters",
     type=options.PATH,

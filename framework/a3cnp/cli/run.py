@@ -8,7 +8,7 @@ from a3cnp.cli import options
 
 
 @click.command()
-@click.argument("config", type=options.PATH)
+@options.config
 @options.settings
 @options.out
 @click.option(

@@ -116,3 +116,9 @@ def test_pairs_that_a_log_lacks_count_against_the_clustering():
 def test_bad_input_leaves_no_folder(arguments, message):
     assert message in refusal(*AUDIT, *arguments, "--out", "audit")
     assert not Path("audit").exists()
+
+
+@pytest.mark.parametrize("command", [["run"], ["audit", "--clusters", "truth.csv"]])
+@pytest.mark.parametrize("items", ["shops.csv", "."])
+def test_items_in_place_of_a_configuration_are_sent_to_init(command, items):
+    assert f"a3cnp init {items}" in refusal(*command, items)
