@@ -1,6 +1,6 @@
 // A list of clusters under a search box. It serves as the queue, and for picking another cluster.
 
-import { element, setText } from "./dom.js";
+import { element, fields, setText } from "./dom.js";
 import { ask, counted, rate } from "./requests.js";
 
 // A pause in typing, after which the search is sent.
@@ -95,7 +95,7 @@ export class ClusterList {
       "button",
       {},
       ...(thumbnail ? [element("img", { src: thumbnail, alt: "", loading: "lazy" })] : []),
-      element("bdi", { class: "sample" }, text || id),
+      element("span", { class: "sample" }, ...fields(text || id)),
       element("span", { class: "muted" }, `#${cluster.number} · ${counted(cluster.size, "item")}`),
       rate(cluster),
     );

@@ -7,7 +7,7 @@
 
 import { sleep } from "./api.js";
 import { boxes, enlarge, revealNeighbours, showCluster } from "./cluster.js";
-import { byId, confirmed, element, setText } from "./dom.js";
+import { byId, confirmed, element, fields, setText } from "./dom.js";
 import { ClusterList } from "./list.js";
 import { ask, counted, notify } from "./requests.js";
 
@@ -181,7 +181,7 @@ function conflict({ overruled, count }) {
   const name = ({ id, text }) => [
     element("b", {}, element("bdi", {}, id)),
     " ",
-    element("bdi", {}, text),
+    ...fields(text),
   ];
   const facts = overruled.map(({ left, right, same }) => {
     const verb = element("p", { class: "muted" }, same ? "is the same as" : "is different from");

@@ -11,6 +11,12 @@ export function element(tag, attributes = {}, ...children) {
   return made;
 }
 
+/** An item's brief text. Each field runs in its own direction, so that none changes their order. */
+export function fields(text) {
+  const parts = text.split(" · ").flatMap((field) => [" · ", element("bdi", {}, field)]);
+  return parts.slice(1);
+}
+
 /** Leaves unchanged text alone, which keeps a selection and spares a screen reader the repeat. */
 export function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;

@@ -22,6 +22,12 @@ def hasty(monkeypatch):
 
 
 @pytest.fixture
+def no_undo(monkeypatch):
+    """Makes each answer final at once, so that a test need not wait for that."""
+    monkeypatch.setattr(leases, "UNDO_SECONDS", 0)
+
+
+@pytest.fixture
 def unhurried(monkeypatch):
     """Keeps an answer open to undo however slow the machine is."""
     monkeypatch.setattr(leases, "UNDO_SECONDS", 600)

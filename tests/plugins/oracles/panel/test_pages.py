@@ -195,7 +195,7 @@ def test_a_dropped_connection_delays_no_pair_and_loses_or_doubles_no_answer(open
     assert [row["answer"] for row in site.answers()] == ["same", "different"]
 
 
-def test_waiting_a_lost_lease_and_the_end_look_different(open_panel, visit):
+def test_waiting_a_lost_lease_and_the_end_look_different(open_panel, visit, no_undo):
     site = open_panel(top="budget = 1", lease_seconds=0.2)
     page = visit(site.links["judges"], "Ann")
     pair_on(page)
@@ -208,7 +208,7 @@ def test_waiting_a_lost_lease_and_the_end_look_different(open_panel, visit):
     expect(heading(page, "Finished")).to_be_visible()
 
 
-def test_a_judge_with_nothing_to_do_is_told_that_the_panel_goes_on(open_panel, visit):
+def test_a_judge_with_nothing_to_do_is_told_that_the_panel_goes_on(open_panel, visit, no_undo):
     site = open_panel(top="budget = 1")
     bo = site.join("Bo")
     question = bo.question()
@@ -341,8 +341,17 @@ def test_every_word_can_be_replaced_and_run_from_right_to_left(open_panel, visit
         assert not re.findall("[A-Za-z]{2,}", text + "".join(labels))
 
 
-def test_a_cell_in_another_direction_keeps_the_line_on_its_left(open_panel, visit, tmp_path):
-    write_table(tmp_path / "shops.csv", [("id", "name"), ("1", "אב"), ("2", "אג")])
-    page = visit(open_panel(items='file = "shops.csv"').links["judges"], "Ann")
+def test_a_field_in_another_direction_moves_neither_lines_nor_fields(
+    open_panel, visit, no_undo, tmp_path
+):
+    write_table(
+        tmp_path / "shops.csv", [("id", "name", "floor"), ("1", "אב", "7"), ("2", "אג", "8")]
+    )
+    site = open_panel(items='file = "shops.csv"')
+    page = visit(site.links["judges"], "Ann")
     pair_on(page)
     expect(page.locator(".records td").first).to_have_css("border-left-width", "1px")
+    page.keyboard.press("s")
+    parts = visit(site.links["dashboard"]).locator("#clusters li").last.locator("bdi")
+    expect(parts).to_have_count(3)
+    assert parts.nth(1).bounding_box()["x"] < parts.nth(2).bounding_box()["x"]

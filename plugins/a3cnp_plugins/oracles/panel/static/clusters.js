@@ -1,6 +1,6 @@
 // The dashboard's page of clusters: what was found, how sure that is, and what to check first.
 
-import { byId, element, setText, sureness } from "./dom.js";
+import { byId, element, fields, setText, sureness } from "./dom.js";
 import { percent, say } from "./words.js";
 
 let shown = "";
@@ -56,6 +56,6 @@ function cluster({ size, confidence, members }) {
 function member({ id, text, thumbnail }) {
   const content = thumbnail
     ? [element("img", { loading: "lazy", src: thumbnail, alt: id, title: id })]
-    : [element("bdi", { class: "muted" }, id), " ", element("bdi", {}, text)];
+    : [element("bdi", { class: "muted" }, id), " ", ...fields(text)];
   return element("li", {}, ...content);
 }
