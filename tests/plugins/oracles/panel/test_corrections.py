@@ -51,7 +51,7 @@ def test_a_correction_counts_once_outlasts_a_restart_and_mends_the_clusters(tmp_
         assert ann.correct(wrong, "unsure").status_code == 410
 
 
-def test_an_answer_that_no_proof_has_used_is_corrected_for_free(open_panel, hasty, monkeypatch):
+def test_an_answer_that_no_proof_has_used_is_corrected_for_free(open_panel, hasty):
     site = open_panel([2, 1], "certified")
     ann, bo = site.join("Ann"), site.join("Bo")
     # The rule reads answers in the order asked, so it waits for this one.
@@ -60,11 +60,15 @@ def test_an_answer_that_no_proof_has_used_is_corrected_for_free(open_panel, hast
     for question in (final, held):
         assert ann.correct(question, honest(question)).status_code == 200
     bo.answer(awaited)
+    for name in ("Ann", "Bo"):  # This ends the wait for an undo.
+        site.command("block", judge=name)
     work([site.join("judge") for _ in range(40)])
     assert site.result()["status"] == "certified"
 
 
-def test_correcting_what_a_proof_has_used_takes_consent_and_the_certificate(open_panel, hasty):
+def test_correcting_what_a_proof_has_used_takes_consent_and_the_certificate(
+    open_panel, hasty, no_undo
+):
     site = open_panel([2, 1], "certified")
     ann = site.join()
     first, _ = ann.answer_some(2, slip)
