@@ -31,6 +31,8 @@ _FIRST_KINSHIP = 0.9
 """A new family counts as little more than one judge, until its errors are seen to differ."""
 _CORRELATIONS = np.geomspace(1e-4, 0.95, 24)
 """The correlations that are tried: from too small to matter, to nearly always the same answer."""
+_FIRST_CORRELATION = float(np.exp(np.log(_CORRELATIONS).mean()))
+"""What `correlation` makes of no tallies."""
 _ENOUGH_TALLIES = 1_000
 """So many tallies place a correlation on that grid; more only cost time."""
 _EM_STEPS, _SETTLED = 12, 0.03
@@ -85,10 +87,10 @@ class Judges:
         pair, judge, asked, yes = pairs.tallies
         rated = self._with_rates(pairs, self._worth(pairs), chance_same[pair].astype(np.float64))
 
-        def within(groups: Ints, rows: Flags | slice, worth: Floats) -> float:
+        def within(groups: Ints, rows: Ints | slice, worth: Floats) -> float:
             """The correlation within groups of tallies, each of which is about one pair."""
             groups = groups[rows]
-            count, same = (sums(groups, (worth * it)[rows], 0) for it in (asked, yes))
+            count, same = (sums(groups, worth[rows] * it[rows], 0) for it in (asked, yes))
             about = np.zeros(len(count), dtype=np.int64)
             about[groups] = pair[rows]
             again = count > 1
@@ -100,15 +102,14 @@ class Judges:
             )
             return correlation(count[again], same[again], p, q, chance)
 
-        repeated = (judge > 0) & (asked > 1)
-        repetition = within(np.arange(len(pair)), repeated, np.ones(len(pair)))
+        repetition = within(np.arange(len(pair)), pairs.repeated, np.ones(len(pair)))
         fresh = _freshness(pairs, repetition)
         kinship = np.full(len(pairs.families), _FIRST_KINSHIP)
         for family in range(1, pairs.families.max() + 1):
             members = pairs.families == family
-            kinship[members] = within(pair, members[judge], fresh)
+            kinship[members] = within(pair, np.flatnonzero(members[judge]), fresh)
         rated = attrs.evolve(rated, repetition=repetition, kinship=kinship)
-        rows = slice(None) if checked is None else checked[pair]
+        rows = slice(None) if checked is None else np.flatnonzero(checked[pair])
         return attrs.evolve(rated, persistence=within(pair, rows, rated._voices(pairs)))
 
     def fitted(self, pairs: Pairs, prior: Floats) -> Self:
@@ -136,8 +137,9 @@ class Judges:
     def _ratios(self, pairs: Pairs) -> tuple[Floats, Floats]:
         """For each tally, the weight of one "same" and of one "different"."""
         judge, worth = pairs.tallies.judge, self._worth(pairs)
-        p, q = _by_judge(self.judge_p, judge, self.p), _by_judge(self.judge_q, judge, self.q)
-        return worth * np.log(p / q), worth * np.log((1 - p) / (1 - q))
+        everyone = np.arange(judge.max(initial=0) + 1)
+        p, q = _by_judge(self.judge_p, everyone, self.p), _by_judge(self.judge_q, everyone, self.q)
+        return worth * np.log(p / q)[judge], worth * np.log((1 - p) / (1 - q))[judge]
 
     def _worth(self, pairs: Pairs) -> Floats:
         """What each answer of a tally is worth, in independent ones."""
@@ -147,12 +149,10 @@ class Judges:
 
     def _voices(self, pairs: Pairs) -> Floats:
         """The same before `persistence`: in opinions of unrelated judges."""
-        pair, judge, asked, _ = pairs.tallies
         voices = _freshness(pairs, self.repetition)
-        for family in range(1, pairs.families.max() + 1):
-            rows = pairs.families[judge] == family
-            relatives = np.bincount(pair[rows], (voices * asked)[rows])[pair[rows]]
-            voices[rows] *= damping(relatives, _by_judge(self.kinship, judge[rows], _FIRST_KINSHIP))
+        rows, judge, asked, kin = pairs.relatives
+        relatives = np.bincount(kin, voices[rows] * asked)[kin]
+        voices[rows] *= damping(relatives, _by_judge(self.kinship, judge, _FIRST_KINSHIP))
         return voices
 
 
@@ -168,6 +168,8 @@ def correlation(asked: Floats, yes: Floats, p: float, q: float, chance: Floats) 
     variance, is not misled by a sampler that repeats the doubtful pairs. The mean is taken of the
     logarithm, so that a few tallies do not pass for a strong correlation.
     """
+    if not len(asked):
+        return _FIRST_CORRELATION
     step = len(asked) // _ENOUGH_TALLIES + 1
     asked, yes, chance = asked[::step], yes[::step], chance[::step]
     # As parts of one complex number, equal tallies are found by one sort, and worked out once.
@@ -184,12 +186,14 @@ def correlation(asked: Floats, yes: Floats, p: float, q: float, chance: Floats) 
 
 def _freshness(pairs: Pairs, repetition: float) -> Floats:
     """What each answer of a tally is worth, in first answers. Unnamed ones are all first."""
-    return damping(np.where(pairs.tallies.judge > 0, pairs.tallies.asked, 1), repetition)
+    fresh, rows = np.ones(len(pairs.tallies.pair)), pairs.repeated
+    fresh[rows] = damping(pairs.tallies.asked[rows], repetition)
+    return fresh
 
 
 def _by_judge(values: Floats, judge: Ints, otherwise: float) -> Floats:
     """Each judge's value. Judges who have come since the fit get `otherwise`."""
-    return np.append(values, otherwise)[np.minimum(judge, len(values))]
+    return np.append(values, otherwise).take(judge, mode="clip")
 
 
 def _error_rates(

@@ -48,6 +48,16 @@ class Tallies(NamedTuple):
     yes: Ints
 
 
+class Relatives(NamedTuple):
+    """The tallies on those pairs that have several answers from the judge's family."""
+
+    rows: Ints
+    judge: Ints
+    asked: Ints
+    kin: Ints
+    """A number that the tallies of one family on one pair share."""
+
+
 @attrs.frozen(eq=False, slots=False)
 class Pairs:
     """Distinct pairs as columns, with `left < right`, and the answers and pins on them."""
@@ -120,6 +130,19 @@ class Pairs:
     def families(self) -> Ints:
         """For each judge of `tallies`, a family's number from 1, or 0 for one who is in none."""
         return find_families(*self.tallies)
+
+    @cached_property
+    def repeated(self) -> Ints:
+        """The rows of `tallies` in which a named judge has answered more than once."""
+        return np.flatnonzero((self.tallies.judge > 0) & (self.tallies.asked > 1))
+
+    @cached_property
+    def relatives(self) -> Relatives:
+        pair, judge, asked, _ = self.tallies
+        rows = np.flatnonzero(self.families[judge])
+        kin = meet(pair[rows], self.families[judge[rows]])
+        shared = np.bincount(kin, asked[rows])[kin] > 1
+        return Relatives(rows[shared], judge[rows[shared]], asked[rows[shared]], kin[shared])
 
     def answered(self) -> tuple[Self, Ints]:
         """The `asked` pairs alone, with their items renumbered, and those items' old numbers."""

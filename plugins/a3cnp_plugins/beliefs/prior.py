@@ -160,7 +160,9 @@ class PlacePrior:
         others = np.bincount(labels)[cluster] - own
         penalty = math.log((np.sum(~own & (others > 1)) + 1) / (np.sum(own & (others > 1)) + 1))
 
-        design = np.vstack([np.log(others)[option], features[:, pair]])
+        design = np.empty((len(_GUESS), len(pair)))
+        design[0] = np.log(others)[option]
+        features.take(pair, axis=1, out=design[1:], mode="clip")
         support = sums(option, weights[pair], len(keys))[option]
 
         def outcomes(log_odds: Floats) -> Floats:
@@ -177,14 +179,18 @@ class PlacePrior:
         free: Flags,
         steps: int,
     ) -> Self:
-        """Newton's method on the `free` numbers. `outcomes` gives the chances in hindsight."""
+        """Newton's method on the `free` numbers. `outcomes` gives the chances in hindsight.
+
+        The options of one choice share a number in `rows`, and lie next to each other.
+        """
         point, count = np.array([self.size_exponent, *self.slopes]), rows.max(initial=0) + 1
+        starts = np.flatnonzero(np.diff(rows, prepend=-1))
         for _ in range(steps):
             log_odds = point @ design
             foreseen = chances(log_odds, rows, count)
             slope = design @ (outcomes(log_odds) - foreseen) - (point - _GUESS) / _SPREAD**2
             weighted = design * foreseen
-            means = np.array([np.bincount(rows, feature, count) for feature in weighted])
+            means = np.add.reduceat(weighted, starts, axis=1)
             curve = weighted @ design.T - means @ means.T + np.diag(_SPREAD**-2)
             moving = free & (_SLOPES | (point[0] < 0 or slope[0] < 0))
             step = np.zeros_like(point)

@@ -22,8 +22,10 @@ _MANY_REPEATS = 10
 """With so many answers on a pair, weighing the judges seldom improves on their majority."""
 _LEAST_PAIRS = 2
 """It takes one pair for each item to link them all, and as many again to check each link."""
-_LEAST_AGREEMENT = 0.6
-"""Draws whose F1 against each other is below this differ on about as many pairs as they share."""
+_LEAST_AGREEMENT, _LEAST_IF_BLOCKED = 0.75, 0.6
+"""The F1 between draws below which they have found no clustering. At the first they differ on two
+pairs for three that they share, and at the second on about as many as they share. Among look-alike
+pairs a vote chains small clusters together, so there the fit gives way later."""
 
 
 def heed_votes(
@@ -44,7 +46,8 @@ def heed_votes(
     voted = (pairs.answers >= _QUORUM) & (pairs.pinned == 0)
     won: Flags = np.where(pairs.pinned, pairs.pinned > 0, 2 * pairs.yes > pairs.answers)
     mostly_voted = 2 * pairs.answers[voted].sum() > pairs.answers.sum()
-    if mostly_voted and (unchecked or agreement < _LEAST_AGREEMENT):
+    unsettled = agreement < (_LEAST_IF_BLOCKED if blocked else _LEAST_AGREEMENT)
+    if mostly_voted and (unchecked or unsettled):
         # The fit has found no clustering that it could set against the votes.
         return pairs.components(won)
     labels = pairs.components(pairs.inside(labels) & np.where(voted, won, pairs.called_same))

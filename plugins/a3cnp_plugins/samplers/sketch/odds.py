@@ -57,7 +57,7 @@ class PriorOdds:
                 yield
 
     def log_odds(self, home: int, size: int, ties: dict[int, TieSum]) -> dict[int, float]:
-        """For `size` items of `home` belonging with each tied group, against belonging with none."""
+        """For `size` items of `home` belonging with each tied group, against none."""
         board, size_effect, found = self._board, self._size_effect, {}
         members, links = board.members, board.links
         if self.blocked:
