@@ -19,6 +19,7 @@ from a3cnp.tables.candidates import candidates_in
 from a3cnp.tables.cells import as_text, distinct_names, tidy
 from a3cnp.tables.exports import is_zingg
 from a3cnp.tables.forms import TableForm
+from a3cnp.tables.ids import ID_NAMES
 from a3cnp.tables.log_columns import LogColumns, as_log
 from a3cnp.tables.log_form import LogForm
 from a3cnp.tables.sheet import Reading, Row, Sheet, Wanted, is_empty
@@ -124,10 +125,9 @@ def own_ids(frame: Any, items: Items) -> Items:
     Where the two columns differ in type, 7 and 7.0 are both 7, and 7 beside text is "7".
     """
     table, names = _wrapped(frame, MAX_ANSWERS)
-    if not len(items) or is_zingg([*map(as_text, names)]):
+    if not len(items) or not (places := _id_columns(names)):
         return items
-    found = LogColumns(_as_table(names, iter(()), LogForm()), LogForm())
-    sides = _columns(table.select(table.columns[found.left], table.columns[found.right]))
+    sides = [_columns(table.select(table.columns[at]))[0] for at in places]
     kinds = [{*map(type, side)} for side in sides]
     if {str} in kinds and kinds[0] != kinds[1]:
         return items
@@ -139,6 +139,15 @@ def own_ids(frame: Any, items: Items) -> Items:
     }
     ids = tuple(values.get(name, name) for name in items.names)
     return Items(ids) if len(set(ids)) == len(ids) else items
+
+
+def _id_columns(names: list[Any]) -> tuple[int, int] | None:
+    """Where a log has its left and its right ids. Zingg has both in one column, or has none."""
+    table = _as_table(names, iter(()), LogForm())
+    if is_zingg(table.header):
+        return None if (at := table.find(ID_NAMES)) is None else (at, at)
+    columns = LogColumns(table, LogForm())
+    return columns.left, columns.right
 
 
 def _table(frame: Any, form: TableForm) -> Table:

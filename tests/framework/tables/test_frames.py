@@ -94,3 +94,8 @@ def test_a_logs_ids_are_of_one_type_and_no_other_column_has_a_say(library, left,
     log = pytest.importorskip(library).DataFrame({"answer": [1, 0], "left": left, "right": right})
     found = frames.own_ids(log, frames.frame_answers(log).items).ids
     assert [*map(repr, found)] == [*map(repr, ids)]
+
+
+def test_zinggs_marked_records_keep_their_ids():
+    log = pytest.importorskip("pandas").DataFrame({"z_cluster": "a", "z_isMatch": 1, "id": [7, 8]})
+    assert frames.own_ids(log, frames.frame_answers(log).items).ids == (7, 8)
