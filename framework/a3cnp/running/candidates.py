@@ -79,9 +79,10 @@ def added_to(setup: Setup, found: Found | None) -> Setup:
 
 
 def _stands_for_candidates(stock: Sized, config: Config, items: Items) -> bool:
-    """A log's pairs are taken for the look-alikes, unless it has most pairs and so says nothing.
+    """Whether the pairs in a recorded log serve as the candidates.
 
-    A proof needs them all the same, to know which pairs it cannot ask.
+    A log that has most of all pairs says nothing of which items look alike. Then only a proven rule
+    takes its pairs, since it must know which ones cannot be asked.
     """
     has_most = 2 * len(stock) > math.comb(len(items), 2)
     return config.strategy.takes_candidates and not (has_most and config.strategy.unproven)

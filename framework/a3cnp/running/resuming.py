@@ -88,7 +88,8 @@ def next_stage(journal: Journal, setup: Setup, candidates: int | None, **about: 
     if candidates is not None:
         fixed["candidates"] = candidates
     if setup.clustering is not None:
-        # A vote ends when no judge is left, so more judges would give only the errors a new vote.
+        # An audit's vote on a pair ends when no judge is left. Adding judges later would reopen
+        # the votes that went against the clustering and no others, which would bias the bounds.
         fixed["judges for each pair"] = setup.problem.judges
     # Judges who see other columns may give other answers.
     if (columns := sorted(journal.versions[-1].columns)) != sorted(journal.versions[0].columns):

@@ -51,10 +51,11 @@ _ALPHABETS = [
     )
 ]
 _WORDS_OF_ACCENTS = ("äöüßåæø", "þðáéíóúæö", "çàôté«»“”")
-# A few odd words are typing slips. Central European text, the nearest to Western, has about twice
-# this share; and this many words measure a share to within a few percent.
 _MOST_ODD = 0.2
+"""The share of accented words that may look un-Western, as typing slips do. Central European text,
+which is the nearest to Western, has about twice this share."""
 _ENOUGH_WORDS = 1000
+"""A sample of this size measures that share to within a few percent."""
 
 
 def decode(reading: Reading, file: BinaryIO) -> TextIO:

@@ -143,7 +143,8 @@ def _check_numbering(
     found: Mapping[Id, int | None], places: Mapping[Id, Place], items: ItemsWithGaps
 ) -> None:
     names = {id: str(id) if at is None else items.names[at] for id, at in found.items()}
-    # No one asks about an empty row, so a file that uses its number has not counted it.
+    # Nobody writes about an empty row. So a file that uses a number which would be an empty row's,
+    # if those were counted, has not counted them.
     if None not in found.values() and not items.vacant.isdisjoint(names.values()):
         return
     for id, name in names.items():

@@ -34,7 +34,7 @@ _GRACE_SECONDS = 5.0
 _FIRST_CONTACTS = 3
 """A server that has never answered is more likely mistyped than restarting: it gets few tries."""
 _MOST_UNREADABLE = 20
-"""A model of which half the replies can be read fails so often in a row once in a million."""
+"""In a row. If half of a model's replies can be read, that has a chance of one in a million."""
 
 
 async def serve(options: Options, items: Items, seed: int, desk: Desk) -> None:
