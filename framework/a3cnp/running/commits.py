@@ -31,6 +31,9 @@ _PAUSE_EVERY = 0.1
 
 
 class Commits(Protocol):
+    next_checkpoint: float
+    """The time, by `time.monotonic`, from which `checkpoint` is due."""
+
     async def run(self, step: Callable[[], T], change: Change | None = None) -> T:
         """Commit `change`, and only then run `step`."""
 
@@ -50,7 +53,7 @@ class WriteBehind:
     def __init__(self, write: Write) -> None:
         self._write = write
         self._pending: list[Change] = []
-        self._next_pause = 0.0
+        self.next_checkpoint = 0.0
 
     async def run(self, step: Callable[[], T], change: Change | None = None) -> T:
         if change is not None:
@@ -58,10 +61,9 @@ class WriteBehind:
         return step()
 
     async def checkpoint(self) -> None:
-        if time.monotonic() >= self._next_pause:
-            self.flush()
-            await anyio.sleep(0.001)
-            self._next_pause = time.monotonic() + _PAUSE_EVERY
+        self.flush()
+        await anyio.sleep(0.001)
+        self.next_checkpoint = time.monotonic() + _PAUSE_EVERY
 
     async def serve(self) -> None:
         pass
@@ -83,6 +85,7 @@ class _Request(NamedTuple):
 
 class GroupCommit:
     def __init__(self, write: Write) -> None:
+        self.next_checkpoint = 0.0
         self._write = write
         self._queue, self._waiting = anyio.create_memory_object_stream[_Request](math.inf)
 

@@ -8,6 +8,7 @@ step that brings the session into line. So the session never uses what the journ
 import json
 import math
 import sys
+import time
 from collections import Counter, deque
 from collections.abc import Callable, Container, Sequence
 from contextlib import closing, suppress
@@ -142,8 +143,13 @@ class Engine:
     async def take(
         self, judge: str | None = None, *, avoid: Container[Pair] = ()
     ) -> Question | None:
-        await self._commits.checkpoint()
-        question = await self._commits.run(partial(self._take, judge_name(judge), avoid))
+        commits, name = self._commits, None if judge is None else judge_name(judge)
+        if time.monotonic() >= commits.next_checkpoint:
+            await commits.checkpoint()
+        if self._durable:
+            question = await commits.run(partial(self._take, name, avoid))
+        else:
+            question = self._take(name, avoid)
         if question is None and self.finished:
             self._notify()
         elif question is not None and self._writes_questions:
@@ -159,14 +165,18 @@ class Engine:
     async def record(
         self, question: Question, same: bool | None, judge: str | None = None, *, cost: float = 0.0
     ) -> None:
-        same, judge = as_answer(same), judge_name(judge)
+        if same is not True and same is not False:
+            same = as_answer(same)
+        if judge is not None:
+            judge = judge_name(judge)
         if self._writer or self._held or cost:
             await self._put(question, fate_of(same), judge, self._end, cost)
         else:
             # There is nothing to commit, and a sweep comes here millions of times.
             self.state.check_in_flight(question)
             self.state.close(question, fate_of(same), judge)
-            self._notify()
+            if self._change:
+                self._notify()
         for observe in self._on_answer:
             progress, summary = self.state.progress, self.state.summary
             observe(question=question, same=same, judge=judge, progress=progress, summary=summary)

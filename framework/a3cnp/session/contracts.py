@@ -5,7 +5,6 @@ so that a plugin which works today keeps working.
 """
 
 import math
-import numbers
 from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar
 
@@ -21,6 +20,9 @@ from a3cnp.roles import Verdict
 
 T = TypeVar("T")
 Warn: TypeAlias = Callable[[str], None]
+
+_BLANKS = {"statistic": None, "threshold": None, "remaining": None, "share": 0}
+"""A verdict's numbers, and what takes the place of a NaN in each."""
 
 
 def blame(role: str, chosen: Chosen[Any], method: str, fault: str) -> str:
@@ -61,12 +63,7 @@ def checked_verdict(value: Any, chosen: Chosen[Any], count: int, warn: Warn) -> 
         raise PluginError(say("gave NaN for stop"))
     if value.partition is not None and value.stop:
         _check_partition(value.partition, count, say, warn)
-    for name, blank in {
-        "statistic": None,
-        "threshold": None,
-        "remaining": None,
-        "share": 0,
-    }.items():
+    for name, blank in _BLANKS.items():
         if _is_nan(getattr(value, name)):
             warn(say(f"gave NaN for {name}"))
             changes: dict[str, Any] = {name: blank}
@@ -133,7 +130,7 @@ def _are_chances(values: Any, count: int) -> bool:
 
 
 def _is_nan(value: object) -> bool:
-    return isinstance(value, numbers.Real) and math.isnan(value)
+    return isinstance(value, float | np.floating) and math.isnan(value)
 
 
 def _kind(value: object) -> str:

@@ -38,6 +38,8 @@ class Reader:
         self.moves: list[tuple[int, int, int]] = []
         """For each new estimate of the rule's: the answers, the clusters and the items moved."""
         self.gave_up: str | None = None
+        self.is_over = False
+        """Whether the rule has stopped or given up."""
         self.uncounted = set(setup.uncounted)
         """Questions to pass over, besides those before `counts_from`."""
         self.cut_off = set(setup.cut_off)
@@ -131,6 +133,7 @@ class Reader:
         self.gave_up = self.gave_up or verdict.exhausted
         if verdict.stop:
             self.stop = Stop(verdict, self._answers)
+        self.is_over = self.stop is not None or self.gave_up is not None
 
 
 class _NothingToAsk:

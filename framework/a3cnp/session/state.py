@@ -66,12 +66,7 @@ class State:
 
     @property
     def done(self) -> bool:
-        return (
-            self._reader.stop is not None
-            or self.answers >= self._budget
-            or self._exhausted is not None
-            or self._reader.gave_up is not None
-        )
+        return self._reader.is_over or self.answers >= self._budget or self._exhausted is not None
 
     @property
     def summary(self) -> str | None:
@@ -240,8 +235,9 @@ class State:
         )
 
     def _propose(self, judge: str | None, avoid: Container[Pair]) -> Pair | None:
-        spoken_for = self.answers + len(self.in_flight)
-        if self._sampling is None or spoken_for >= self._budget or self.done:
+        if self._sampling is None or self._reader.is_over or self._exhausted is not None:
+            return None
+        if self.answers + len(self.in_flight) >= self._budget:
             return None
         if self._access.misses_in_a_row >= _MOST_MISSES:
             return self._run_dry(

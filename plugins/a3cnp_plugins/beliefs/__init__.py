@@ -1,7 +1,8 @@
-"""The built-in beliefs, and the parts that all of them share.
+"""The built-in beliefs. A strategy has one, and all its parts speak from it.
 
-`judges` is the one model of the judges, `search` the one local search, and `confidence` the one
-confidence. They work on any prior for each pair. `bayes` adds its own in `prior`.
+Both plugins weigh answers by the model in `judges`. `bayes` (start at `belief`) learns its `prior`
+from the answers, and `matcher` learns one from the items. Each says how sure a clustering is under
+its own prior. `search` is the one local search, which projections and baselines use too.
 """
 
 import a3cnp

@@ -1,4 +1,4 @@
-"""The one confidence: how likely a partition is to have each item in the wrong place.
+"""The confidence of `bayes`: how likely a partition is to have each item in the wrong place.
 
 A group of items is weighed against its other places, with all other items held still. It may stay
 with the rest of its cluster, stand alone, or belong with another cluster. Each place has the odds

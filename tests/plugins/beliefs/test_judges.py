@@ -3,9 +3,11 @@ import pytest
 
 from a3cnp.roles import Log
 from a3cnp_plugins.beliefs import judges as model
+from a3cnp_plugins.beliefs.chain import Chain, Model
 from a3cnp_plugins.beliefs.judges import Judges
 from a3cnp_plugins.beliefs.pairs import Pairs
-from tests.plugins.beliefs.logs import answered, family_case, random_pairs, written
+from a3cnp_plugins.beliefs.prior import PlacePrior, pair_features
+from tests.plugins.beliefs.logs import answered, family_case, random_pairs, screened_case, written
 
 TRUTH = np.arange(120) % 4
 
@@ -89,3 +91,13 @@ def test_a_judge_who_repeats_the_same_answer_counts_about_once():
         return judges.weights(pairs)
 
     assert weights(20) == pytest.approx(weights(1), abs=0.25)
+
+
+def test_a_fit_that_took_every_match_for_a_persistent_error_recovers():
+    case = screened_case([3] * 60, decoys=8, repeats=3, p=0.95, q=0.05)
+    pairs = Pairs.of(case.evidence, None)
+    sceptical = PlacePrior(slopes=np.array([-5.0, 0, 0, 0, 0]))
+    stuck = Model(Judges(p=0.8, q=0.2, persistence=0.9), sceptical)
+    features = pair_features(pairs, np.empty((2, 0)))
+    chain = Chain(pairs, features, stuck, np.random.default_rng(0))
+    assert chain.calibrate(np.arange(pairs.item_count), 1).judges.persistence < 0.05

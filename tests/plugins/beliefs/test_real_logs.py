@@ -29,7 +29,12 @@ def test_replays_beat_voting_on_every_log_and_reach_a_mean_f1_of_075(data):
 
 @pytest.mark.parametrize(
     ("name", "least_repeats"),
-    [("llm-amazon-google", 1), ("dogs3-active-randomrep", 5), ("birds20-active", 10)],
+    [
+        ("llm-amazon-google", 1),
+        ("dogs3-active-randomrep", 6),
+        ("dogs3-active-randomrep", 8),
+        ("birds20-active", 10),
+    ],
 )
 def test_it_keeps_up_with_a_vote_where_judges_share_their_mistakes(data, name, least_repeats):
     case = most_repeated(public_case(data / "logs" / name), least_repeats)

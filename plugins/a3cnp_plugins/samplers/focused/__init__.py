@@ -77,7 +77,7 @@ class _Sampling:
             return self._for_whoever_comes(allowed)
         team.arrive(judge)
         pair = self._choose(allowed)
-        if team.named:
+        if judge != UNNAMED:
             team.depart(at_work=bool(self._in_flight))
         return pair
 

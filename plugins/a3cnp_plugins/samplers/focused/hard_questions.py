@@ -26,6 +26,8 @@ _HARD = _coin_test(error=0.3, risk=0.005)
 """The first round's test. It may be hasty, since what it sets aside is asked again later."""
 _HOPELESS = _coin_test(error=0.42, risk=1e-6)
 """The last round's test. It must be sure, since what it gives up costs the run its certificate."""
+_FEWEST_WHEN_STUCK = min(threshold / per_answer for per_answer, _, threshold in (_HARD, _HOPELESS))
+"""Even an exact tie takes so many answers to pass either test."""
 
 
 class HardQuestions:
@@ -53,6 +55,8 @@ class HardQuestions:
 
     def stuck(self, yes: int, no: int) -> bool:
         """Whether a question with these answers is left for this round."""
+        if self._cap is None and yes + no < _FEWEST_WHEN_STUCK:
+            return False
         answers, lead = yes + no, abs(yes - no)
         per_answer, per_lead, threshold = _HOPELESS if self.last_round else _HARD
         stuck = answers * per_answer - lead * per_lead >= threshold

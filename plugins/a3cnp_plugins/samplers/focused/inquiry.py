@@ -238,7 +238,7 @@ class Inquiry:
     def _pair(self, rival: Rival, own: int, other: int, allowed: Allowed) -> Pair | None:
         """The next allowed pair in a round of all pairs, so that no one hard pair decides."""
         setting = self._setting
-        if setting.unheard and (setting.team.named or setting.turnout.members):
+        if (setting.team.judge != UNNAMED or setting.turnout.members) and setting.unheard:
             ours, theirs = self._of_use(rival, own, other)
         else:
             ours, theirs = self._groups.members(own), self._groups.members(other)

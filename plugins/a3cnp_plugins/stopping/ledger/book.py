@@ -148,11 +148,12 @@ class Book(Grouping):
             self.asked_about.update(pair)
             busier = one if len(self._accounts[one]) >= len(self._accounts[other]) else other
             self._clusters.add(busier)
-        self._fund(account, one, other)
+        if not self.blocked and account.links < len(self._members[one]) * len(self._members[other]):
+            self._fund(account, one, other)
         self.bank.bet(account, same)
         if self.unanswered:
             self._note_unanswered(pair, account)
-        if not (account.join.full or account.apart.full):
+        if not account.either_full:
             return False
         self._review_all([(one, other)])
         return True

@@ -85,6 +85,14 @@ class Account:
     witnesses: Witnesses | None = None
     """None until a named judge has answered."""
 
+    @property
+    def either_full(self) -> bool:
+        join, apart = self.join, self.apart
+        # Nearly always neither is, which this first test shows at little cost.
+        if join.stake + apart.stake + abs(join.balance) + abs(apart.balance) < 1:
+            return False
+        return join.full or apart.full
+
 
 @attrs.define
 class Bank:
@@ -146,7 +154,7 @@ class Bank:
         The fitted rates must agree. To wait is always sound, and it keeps a hard item from
         slipping through under a ceiling that does not hold for it.
         """
-        if not (account.join.full or account.apart.full):
+        if not account.either_full:
             return None
         log_ratio = self.rates.read(account.yes, account.no).log_ratio
         join_bar, apart_bar = self._bars(account)
