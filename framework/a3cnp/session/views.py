@@ -5,7 +5,7 @@ from array import array
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from typing import Generic, NamedTuple, Protocol, TypeVar, cast
 
 from a3cnp.model.arrays import Floats
 from a3cnp.model.evidence import Evidence
@@ -62,7 +62,7 @@ class _View:
             self._estimate = _Fit(estimate, self.evidence.answers)
             # A projection that speaks from the beliefs keeps them as its memo, which saves a fit.
             if all(callable(getattr(estimate.memo, name, None)) for name in _BELIEF_METHODS):
-                self._belief = _Fit(estimate.memo, self.evidence.answers)
+                self._belief = _Fit(cast("Belief", estimate.memo), self.evidence.answers)
         return self._estimate.value
 
     def beliefs(self, growth: float = 0.0) -> Belief:

@@ -7,7 +7,7 @@ applied to its result by `heed_pins`.
 """
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -235,10 +235,6 @@ class BayesBelief:
         if self._doubted is None or self._doubted[0] != partition:
             problem, pairs, labels = self._problem, self._pinned_pairs, partition.labels
             model, blocked = self._around(partition), problem.candidates is not None
-
-            def pool(odds: Floats, _count: Floats, size: Ints, other_size: Ints) -> Floats:
-                return model.prior.group_log_odds(odds, size, other_size, blocked=blocked)
-
             answers, weights = len(self._log.same), model.judges.weights(pairs)
             weights[pairs.pinned == 0] *= answers / (answers + _HALF_WEIGHT_AT)
             weights[(pairs.pinned == 0) & self._overruled(pairs.left, pairs.right)] = 0
@@ -249,7 +245,7 @@ class BayesBelief:
                 labels,
                 weights,
                 model.prior.pair_odds(self._features_of(pairs) if problem.pins else self._features),
-                pool,
+                partial(model.prior.group_log_odds, blocked=blocked),
                 self._judge_count(),
                 sources=problem.sources,
                 strangers=0 if blocked else _unasked_share(pairs, labels, model),

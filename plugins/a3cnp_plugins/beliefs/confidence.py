@@ -24,9 +24,9 @@ from a3cnp.roles import Floats, Ints
 from a3cnp_plugins.beliefs.judges import PINNED, damping
 from a3cnp_plugins.beliefs.pairs import Flags, Pairs, components, sums
 
-Pool: TypeAlias = Callable[[Floats, Floats, Ints, Ints], Floats]
-"""The prior log-odds that two groups are one, from the sum and the count of their pairs' priors,
-and from the sizes of the smaller and the larger group."""
+Pool: TypeAlias = Callable[[Floats, Ints, Ints], Floats]
+"""The prior log-odds that two groups are one, from the sum of their pairs' prior odds and from the
+sizes of the smaller and the larger group."""
 
 _SURE = 100.0
 """Log-odds are cut off here, so that odds can be summed without overflow."""
@@ -41,23 +41,19 @@ class Misplacement(NamedTuple):
     """The part of that chance that rests on pairs which no judge is left to answer."""
 
 
-def mean_log_odds(total: Floats, count: Floats, size: Ints, other_size: Ints) -> Floats:
-    return total / count
-
-
 def doubts(
     pairs: Pairs,
     labels: Ints,
     weights: Floats,
     prior: Floats,
-    pool: Pool = mean_log_odds,
+    pool: Pool,
     judges: int | None = None,
     *,
     sources: Ints | None = None,
     strangers: float = 0.0,
     resemblance: float = 0.0,
 ) -> Misplacement:
-    """The doubts on `labels`, from the answers' `weights` and a `prior` value for each pair.
+    """The doubts on `labels`, from the answers' `weights` and each pair's `prior` odds.
 
     `judges` is the most answers that a pair can get, and `sources` is the problem's. `strangers`
     is how freely groups that no pair ties may belong together, from 0 to 1. `resemblance` is the
@@ -104,7 +100,7 @@ class _Scales:
         sizes = np.bincount(labels)[labels]
         links = np.flatnonzero(pairs.inside(labels) & (sizes[pairs.left] >= _LEAST_SPLIT))
         ones = np.ones(len(links), dtype=np.int64)
-        before = self.pool(self.prior[links], ones.astype(np.float64), ones, ones)
+        before = self.pool(self.prior[links], ones, ones)
         # Every pair counts for a little, so that each part finds a neighbour.
         ties = np.logaddexp(0, np.clip(self.weights[links] + before, -_SURE, _SURE))
         groups = np.arange(len(labels))
@@ -165,8 +161,8 @@ class _Scales:
 
         at_home = cluster == homes[group]
         other_size = sizes[cluster] - at_home * size[group]
-        count, weight = np.bincount(row).astype(np.float64), total(self.weights)
-        log_odds = weight + self.pool(total(self.prior), count, size[group], other_size)
+        weight = total(self.weights)
+        log_odds = weight + self.pool(total(self.prior), size[group], other_size)
         if self.resemblance:
             log_odds *= damping(total(pairs.asked), self.resemblance)
         log_odds = np.where(np.abs(weight) > PINNED / 2, weight, log_odds)

@@ -65,7 +65,7 @@ def test_the_doubt_is_the_exact_chance_that_an_item_or_its_cluster_belongs_elsew
     case, chain = small_chain(0)
     pairs, (judges, prior) = chain.pairs, chain.model
 
-    def pool(odds, _count, size, other_size):
+    def pool(odds, size, other_size):
         ways = 1 / beta(size, other_size)
         return np.log(odds / size / other_size) + (1 + prior.size_exponent) * np.log(ways)
 

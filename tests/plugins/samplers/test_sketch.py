@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import a3cnp
+from a3cnp_plugins.beliefs.bayes import Bayes
 from a3cnp_plugins.samplers.sketch.board import NO_TIE, Board, TieSum
 from tests.support import simulation
 
@@ -205,3 +206,17 @@ def test_pins_and_two_items_of_one_table_are_never_asked_about(tmp_path):
         asked = {tuple(sorted((row["left"], row["right"]))) for row in csv.DictReader(file)}
     assert all(left[0] != right[0] for left, right in asked)
     assert not asked & {("a:0", "b:0"), ("a:1", "b:2")}
+
+
+def test_most_reviews_take_the_stopping_rules_fit(monkeypatch):
+    fits, fit = Counter(), Bayes.__call__
+
+    def counting(self, evidence, problem, previous):
+        fits[id(evidence)] += 1
+        return fit(self, evidence, problem, previous)
+
+    monkeypatch.setattr(Bayes, "__call__", counting)
+    run([10] * 10, 0.1, budget=800)
+    # The rule has its own evidence, and is the first to ask for a fit.
+    by_rule, by_sampler, *_ = fits.values()
+    assert by_sampler < by_rule / 4

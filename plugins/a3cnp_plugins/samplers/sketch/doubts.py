@@ -139,7 +139,8 @@ class Inspector:
                 log_chance = -_log_add(0.0, _DISCOUNT * tie.weight - log_chance)
             urgency = urgency_of(log_chance, size * len(members[group]), tie.questions)
             found.append((urgency, log_chance, group, tie))
-        if tie := ties.get(home):
+        if home in ties:
+            tie = ties[home]
             urgency = urgency_of(elsewhere - total, len(members[home]) - 1, tie.questions)
             found.append((urgency, elsewhere - total, home, tie))
         found.sort(reverse=True)

@@ -46,7 +46,7 @@ def test_a_ledger_that_takes_a_lead_for_a_proof_is_caught(situation, monkeypatch
         return None if abs(account.yes - account.no) < 2 else account.yes > account.no
 
     monkeypatch.setattr(Bank, "proves", proves)
-    monkeypatch.setattr("a3cnp_plugins.stopping.ledger.wealth.Wealth.full", True)
+    monkeypatch.setattr("a3cnp_plugins.stopping.ledger.wealth.Account.either_full", True)
     assert errors(situation) > most_failures(RUNS, DELTA)
 
 
