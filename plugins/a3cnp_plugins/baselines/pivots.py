@@ -2,7 +2,8 @@
 
 A random pivot is compared with every item that has no cluster yet, and takes those that the
 majority of answers call the same. Then comes the next pivot. When the budget ends, the items that
-are left stay alone. QECC asks each pair once, and KC-FB a fixed number of times.
+are left stay alone. QECC asks each pair once, and KC-FB a fixed number of times; a tie
+counts as "different".
 
 The sampler, the rule and the projection each draw the same order of pivots from the seed.
 """
@@ -24,10 +25,8 @@ from a3cnp.roles import (
     RuleView,
     SamplerView,
     Verdict,
-    between,
-    option,
 )
-from a3cnp_plugins.baselines.quota import MOST_REPEATS, GivesQuota, Quota, ReadsQuota
+from a3cnp_plugins.baselines.quota import GivesQuota, Quota, ReadsQuota
 from a3cnp_plugins.beliefs.counting import chances
 
 
@@ -52,14 +51,8 @@ class PivotSampler(ReadsQuota):
 class PivotRule(GivesQuota):
     """Stop when every item is a pivot or has been taken by one. No guarantee."""
 
-    repeats: int = attrs.field(
-        default=3,
-        validator=between(1, MOST_REPEATS),
-        metadata=option('How often each pair is asked. A tie counts as "different".'),
-    )
-
     def start(self, view: RuleView) -> "_Watching":
-        return _Watching(view, _Rounds(view.problem, Quota.of(self.repeats, view.problem)))
+        return _Watching(view, _Rounds(view.problem, self.quota(view.problem)))
 
 
 class _Rounds:

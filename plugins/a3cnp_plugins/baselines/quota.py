@@ -24,15 +24,25 @@ from a3cnp.roles import (
     option,
 )
 
-MOST_REPEATS = 1_000_000
+_MOST_REPEATS = 1_000_000
 """As many as the largest simulated crowd has judges."""
 
 
+@attrs.frozen
 class GivesQuota:
-    """The traits of a baseline's rule, whose verdicts carry the `Quota` as their memo."""
+    """The traits and the option of a baseline's rule, whose verdicts carry a `Quota`."""
 
     takes_candidates: ClassVar[bool] = True
     doubts: ClassVar[tuple[str, ...]] = ("memo",)
+
+    repeats: int = attrs.field(
+        default=3,
+        validator=between(1, _MOST_REPEATS),
+        metadata=option("The most answers that one pair gets."),
+    )
+
+    def quota(self, problem: Problem) -> "Quota":
+        return Quota(min(self.repeats, problem.judges or self.repeats))
 
 
 class ReadsQuota:
@@ -46,10 +56,6 @@ class Quota(NamedTuple):
     """How many answers one pair gets."""
 
     answers: int
-
-    @classmethod
-    def of(cls, repeats: int, problem: Problem) -> "Quota":
-        return cls(min(repeats, problem.judges or repeats))
 
     @classmethod
     def read(cls, view: SamplerView, sampler: str, rule: str) -> "Quota":
@@ -72,14 +78,8 @@ class Quota(NamedTuple):
 class EveryPair(GivesQuota):
     """Stop when every pair, or every candidate, has been answered so many times. No guarantee."""
 
-    repeats: int = attrs.field(
-        default=3,
-        validator=between(1, MOST_REPEATS),
-        metadata=option("The most answers that one pair gets."),
-    )
-
     def start(self, view: RuleView) -> "_Counting":
-        return _Counting(view, Quota.of(self.repeats, view.problem))
+        return _Counting(view, self.quota(view.problem))
 
 
 class _Counting:
