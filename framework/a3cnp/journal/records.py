@@ -27,6 +27,8 @@ class Origin:
     notes: list[str] = attrs.Factory(list)
     clustering: list[int] | None = None
     """The labels of the clustering under audit, by key."""
+    cells_as_stored: bool = False
+    """Whether it was begun by a version that read no merges or number formats in a workbook."""
 
 
 @attrs.frozen(kw_only=True)

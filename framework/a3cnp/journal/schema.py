@@ -58,7 +58,8 @@ def migrate(db: sqlite3.Connection) -> None:
     version |= {"keys": keys, "entities": keys}
     db.execute("INSERT INTO versions VALUES (0, ?)", [json.dumps(version)])
     facts = {
-        "origin": {it: origin[it] for it in ("seed", "unsure", "caveats", "notes")},
+        "origin": {it: origin[it] for it in ("seed", "unsure", "caveats", "notes")}
+        | {"cells_as_stored": True},
         "truth": origin["truth"],
     }
     db.executemany(

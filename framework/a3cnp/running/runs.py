@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -30,6 +30,7 @@ from a3cnp.running.publishing import publish
 from a3cnp.session.contracts import with_methods
 from a3cnp.session.setup import Setup
 from a3cnp.session.state import State
+from a3cnp.tables.workbook import cells_as_stored
 
 
 def output_folder(config: Config, out: Path | None, path: Path | None) -> Path | None:
@@ -55,7 +56,7 @@ def opened(config: Config, out: Path | None = None, given: Given = Given()) -> I
             setup, supply = prepare(config, given)
             engine = Engine(State(setup), supply, config.registry)
         else:
-            engine = _journalled(config, out, given, stack)
+            engine = _in_folder(config, out, given, stack)
         if not engine.state.done:
             for shortfall in engine.state.setup.shortfalls():
                 log.warning("%s", shortfall)
@@ -157,9 +158,18 @@ def _candidates(
     return candidates.find(*arguments, given=given.candidates, stock=stock)
 
 
-def _journalled(config: Config, out: Path, given: Given, stack: ExitStack) -> Engine:
+def _in_folder(config: Config, out: Path, given: Given, stack: ExitStack) -> Engine:
     # A new folder is made only once the input has been read, so that a refusal leaves none.
     journal = stack.enter_context(claim(out)) if has_journal(out) else None
+    # A new reading would change the ids in all of a session's files, and edit its records.
+    is_old = journal and journal.origin and journal.origin.cells_as_stored
+    with cells_as_stored() if is_old else nullcontext():
+        return _journalled(config, out, given, journal, stack)
+
+
+def _journalled(
+    config: Config, out: Path, given: Given, journal: Journal | None, stack: ExitStack
+) -> Engine:
     if journal and journal.stages and given.clustering is None:
         config = with_defaults(config, journal.stages[-1].settings)
     setup, supply = _read(config, given, out, journal)

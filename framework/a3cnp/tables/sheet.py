@@ -23,6 +23,15 @@ TOP_ROWS = 50
 """How many rows are searched for the header: a screenful, which no title block exceeds."""
 
 
+class Merge(NamedTuple):
+    """A workbook's cells that show as one. Rows count from 1 and columns from 0, ends included."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+
 class Sheet(NamedTuple):
     """A file's rows, without the empty ones."""
 
@@ -33,6 +42,7 @@ class Sheet(NamedTuple):
     """None in a format whose cells cannot slip into the wrong column."""
     header: list[str] | None = None
     """Given by a format that marks it; it is then not among the rows."""
+    merges: Sequence[Merge] = ()
 
 
 class Wanted(NamedTuple):

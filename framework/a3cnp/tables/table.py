@@ -8,11 +8,13 @@ from typing import NamedTuple
 from a3cnp.errors import InputError, log, some, suggest
 from a3cnp.tables.cells import counted, key, listed, quoted, tidy
 from a3cnp.tables.header import find_header, lone_header, looks_like_a_record
+from a3cnp.tables.merges import continuing, filled, whole_header
 from a3cnp.tables.sheet import TOP_ROWS, Reading, Row, Sheet
 
 _TOTAL = re.compile(r"((grand|sub) ?)?(totals?|sum)\s*:?", re.IGNORECASE)
 _FIGURE = re.compile(r"[-+.,%\d\s]+")
 _UNIT = re.compile(r"\(.*\)|\[.*\]|:?-+:?|[$€£¥%]|°[CF]|kg|[ckm]m|EUR|USD|GBP")
+_MERGED = "a merged cell stands for each of its rows"
 
 
 class Place(NamedTuple):
@@ -71,7 +73,8 @@ class Table:
     def rows(self, needed: Collection[int] = ()) -> Iterator[list[str]]:
         """Each row, as wide as the header. Its cells are still to `tidy`.
 
-        A row may end early, but not before the `needed` columns.
+        A row may end early, but not before the `needed` columns. Nor may all of those be merged
+        with the row above, since one answer could then count twice.
         """
         if len(self._parts) == 1:
             return self._own_rows(needed)
@@ -147,8 +150,15 @@ class Table:
         header = [name.casefold() for name in self._part.header]
         width, least = len(header), max(needed, default=-1) + 1
         last_name = header[-1] if width > 1 else None
+        repeats = continuing(self._part.sheet.merges, [*needed])
         for number, cells in self._part.rows:
             self.row, self._cells = number, cells
+            if number in repeats:
+                names = listed(self._part.header[at] for at in needed)
+                raise self.error(
+                    f"{names} are all merged with the row above. Delete this row if it says "
+                    "nothing new, or else unmerge them and fill it in."
+                )
             if len(cells) != width:
                 cells = self._fitted(cells, least)
             # Files that were joined end to end repeat their header.
@@ -161,7 +171,7 @@ class Table:
         sources = [own.get(label) for label in _labels(self.header)]
         if missing := [self.header[at] for at in needed if sources[at] is None]:
             raise self.header_error(f"there is no column {listed(missing)}. Name it as elsewhere.")
-        for cells in self._own_rows(()):
+        for cells in self._own_rows([it for at in needed if (it := sources[at]) is not None]):
             yield ["" if at is None else cells[at] for at in sources]
 
     def _fitted(self, cells: list[str], least: int) -> list[str]:
@@ -205,15 +215,28 @@ def _parted(sheet: Sheet, reading: Reading) -> _Part:
     widest = max(len(cells) for _, cells in top)
     if reading.form.header is False:
         names = tuple(f"column {at + 1}" for at in range(widest))
-        return _Part(sheet, 0, names, chain(top, sheet.rows))
+        return _Part(sheet, 0, names, _below(0, top, sheet, reading))
     at = _header_at(sheet, top, reading)
     number, header = top[at]
     if at:
         first = some([quoted(" ".join(filter(None, map(tidy, row)))) for _, row in top[:at]], 2)
         reading.remarks.append(f"left out {counted(at, sheet.unit)} above the header ({first})")
+    if sheet.merges:
+        at, (number, header) = whole_header(top, at, sheet.merges)
     if sheet.separator is None:
         header = header + [""] * (widest - len(header))
-    return _Part(sheet, number, tuple(map(tidy, header)), chain(top[at + 1 :], sheet.rows))
+    return _Part(
+        sheet, number, tuple(map(tidy, header)), _below(number, top[at + 1 :], sheet, reading)
+    )
+
+
+def _below(header_row: int, top: Sequence[Row], sheet: Sheet, reading: Reading) -> Iterator[Row]:
+    """The rows of data: those that were read already, and the rest."""
+    rows = chain(top, sheet.rows)
+    merges = [it for it in sheet.merges if it.top > header_row]
+    if any(it.bottom > it.top for it in merges) and _MERGED not in reading.remarks:
+        reading.remarks.append(_MERGED)
+    return filled(rows, merges) if merges else rows
 
 
 def _header_at(sheet: Sheet, top: Sequence[Row], reading: Reading) -> int:

@@ -4,9 +4,10 @@ import re
 import warnings
 import zipfile
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
-from functools import partial
+from contextvars import ContextVar
+from functools import cache, partial
 from itertools import islice
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -14,10 +15,25 @@ from typing import Any, BinaryIO, NamedTuple
 from a3cnp.errors import InputError, log, some, suggest
 from a3cnp.tables.cells import CELL_TOO_LONG, MAX_CELL, MAX_ROW, as_text, key, listed, quoted
 from a3cnp.tables.header import find_header, named_header
-from a3cnp.tables.sheet import TOP_ROWS, Reading, Row, Sheet, is_empty
+from a3cnp.tables.number_formats import as_shown
+from a3cnp.tables.sheet import TOP_ROWS, Merge, Reading, Row, Sheet, is_empty
 
 _FORMULA_TAG = re.compile(rb"f(?<=[<:]f)[ >/]")
 """`<f>` or `<x:f>`. To search for the letter is many times quicker than for the bracket."""
+_MERGE_TAG = re.compile(
+    rb"""<(?:\w+:)?mergeCell\s[^<>]*?ref\s*=\s*["']([A-Z]+[0-9]+:[A-Z]+[0-9]+)["']"""
+)
+_LONGEST_TAG = 256
+"""A tag may lie across two chunks, so this much of one is searched again with the next."""
+_AS_STORED = ContextVar("as_stored", default=False)
+
+
+class _Scan(NamedTuple):
+    """What openpyxl does not tell while it reads a workbook as a stream."""
+
+    has_formulas: bool
+    merged: dict[str, set[bytes]]
+    """Ranges such as A2:A5, by the name of their sheet's part in the archive."""
 
 
 class _Glance(NamedTuple):
@@ -29,6 +45,16 @@ class _Glance(NamedTuple):
     names: frozenset[str]
     rows: int
     cells: int
+
+
+@contextmanager
+def cells_as_stored() -> Iterator[None]:
+    """Read as version 0.1.0 did, which knew no merged cells and no number format but `000`."""
+    token = _AS_STORED.set(True)
+    try:
+        yield
+    finally:
+        _AS_STORED.reset(token)
 
 
 @contextmanager
@@ -46,16 +72,17 @@ def open_workbook(reading: Reading, file: BinaryIO) -> Iterator[list[Sheet]]:
             return stack.enter_context(closing(book))
 
         with _damage_reported(path):
+            scan = _scan(path, file)
             # openpyxl gives either formulas or their values, so telling that a value is missing
             # takes both.
-            formulas = load(values=False) if _scan_for_formulas(path, file) else None
+            formulas = load(values=False) if scan.has_formulas else None
             book = load(values=True)
         sheets = []
         for title in _choose(reading, book.worksheets):
             place = f"{path}, sheet {quoted(title)}" if len(book.worksheets) > 1 else str(path)
             if formulas is not None:
                 _warn_of_missing_values(place, book[title], formulas[title])
-            sheets.append(Sheet(place, _rows(path, book[title])))
+            sheets.append(_sheet(path, place, book[title], scan))
         yield sheets
 
 
@@ -68,9 +95,9 @@ def sheet_titles(path: Path) -> list[str]:
     return []
 
 
-def _scan_for_formulas(path: Path, file: BinaryIO) -> bool:
-    """Whether there are any. On the way, refuses a text so long that loading it might fail."""
-    found = False
+def _scan(path: Path, file: BinaryIO) -> _Scan:
+    """On the way, refuses a text so long that loading it might fail."""
+    has_formulas, merged = False, dict[str, set[bytes]]()
     with zipfile.ZipFile(file) as archive:
         for name in archive.namelist():
             if "worksheets/" not in name and "sharedStrings" not in name:
@@ -81,9 +108,41 @@ def _scan_for_formulas(path: Path, file: BinaryIO) -> bool:
                     untagged = 0 if b"<" in chunk else untagged + len(chunk)
                     if untagged > MAX_ROW:
                         raise InputError(f"{path}: {CELL_TOO_LONG}.")
-                    found = found or bool(_FORMULA_TAG.search(tail + chunk))
-                    tail = chunk[-16:]  # A tag may lie across two chunks.
-    return found
+                    text, tail = tail + chunk, chunk[-_LONGEST_TAG:]
+                    has_formulas = has_formulas or bool(_FORMULA_TAG.search(text))
+                    if b"mergeCell" in text:
+                        merged.setdefault(name, set()).update(_MERGE_TAG.findall(text))
+    return _Scan(has_formulas, merged)
+
+
+def _sheet(path: Path, place: str, page: Any, scan: _Scan) -> Sheet:
+    from openpyxl.utils import range_boundaries
+
+    with _damage_reported(path):
+        ranges = [range_boundaries(it.decode()) for it in scan.merged.get(page._worksheet_path, ())]
+    merges = [Merge(top, bottom, left - 1, right - 1) for left, top, right, bottom in ranges]
+    if not _AS_STORED.get():
+        return Sheet(place, _rows(path, page), merges=merges)
+
+    @cache
+    def warn() -> None:
+        log.warning(
+            "%s has merged cells or formatted numbers, and this version of a3cnp reads it "
+            "differently from the one that began the folder. The session keeps the old reading, "
+            "so that its answers still apply. For the cells as they are shown, use another folder.",
+            place,
+        )
+
+    def as_stored(stored: str, number_format: str) -> str:
+        is_padded = stored.lstrip("-").isdecimal() and set(number_format) == {"0"}
+        text = stored.zfill(len(number_format)) if is_padded else stored
+        if text != as_shown(stored, number_format):
+            warn()
+        return text
+
+    if any(it.bottom > it.top for it in merges):
+        warn()
+    return Sheet(place, _rows(path, page, as_stored))
 
 
 def _choose(reading: Reading, pages: Sequence[Any]) -> list[str]:
@@ -154,11 +213,11 @@ def _by_evidence(reading: Reading, glances: Sequence[_Glance]) -> list[str]:
     )
 
 
-def _rows(path: Path, page: Any) -> Iterator[Row]:
+def _rows(path: Path, page: Any, spell: Callable[[str, str], str] = as_shown) -> Iterator[Row]:
     page.reset_dimensions()  # Some programs state a size that leaves rows out.
     with _damage_reported(path):
         for number, row in enumerate(page.iter_rows(), start=1):
-            cells = [_text(cell) for cell in row]
+            cells = [_text(cell, spell) for cell in row]
             if is_empty(cells):
                 continue
             if max(map(len, cells)) > MAX_CELL:
@@ -166,14 +225,11 @@ def _rows(path: Path, page: Any) -> Iterator[Row]:
             yield number, cells
 
 
-def _text(cell: Any) -> str:
+def _text(cell: Any, spell: Callable[[str, str], str]) -> str:
     if type(value := cell.value) is str:
         return value
     text = as_text(value)
-    # A format of 000 shows 7 as 007, and the id is what the user sees.
-    if cell.data_type == "n" and text.lstrip("-").isdecimal() and set(cell.number_format) == {"0"}:
-        return text.zfill(len(cell.number_format))
-    return text
+    return spell(text, cell.number_format) if text and cell.data_type == "n" else text
 
 
 def _warn_of_missing_values(place: str, values: Any, formulas: Any) -> None:
