@@ -11,6 +11,8 @@ from pathlib import Path
 from a3cnp.sweeps.work import Point, Run, perform
 
 POINTS = 20
+TRIES = 3
+"""The quickest counts: one collection of garbage can add a tenth to so short a run."""
 JUDGES = {"name": "bernoulli", "p": 0.9, "q": 0.1}
 
 
@@ -22,7 +24,7 @@ def cases():
         folder = Path(data, "records", "fodors-zagats")
         items = {"file": folder / "records.csv", "truth": folder / "truth.csv"}
         table = {"items": {**items, "candidates": {"nearest": 5}}, "oracle": JUDGES, "budget": 600}
-        for preset in ("active-learning", "best-effort"):
+        for preset in ("active-learning", "best-effort", "certified"):
             yield folder.name, {**table, "strategy": preset}
 
 
@@ -39,12 +41,12 @@ def main():
         timed(Run((), {**table, "seed": 0, "budget": 50}, None))
         longest = Run((), {**table, "seed": 0}, None)
         points = tuple(Point((), table["budget"] * it // POINTS) for it in range(1, POINTS))
-        alone, _ = timed(longest)
-        warm, near = timed(longest._replace(points=points))
+        alone, _ = min(timed(longest) for _ in range(TRIES))
+        warm, near = min(timed(longest._replace(points=points)) for _ in range(TRIES))
         cold, exact = timed(longest._replace(points=points, warm_start=False))
         gap = max(abs(one.ari - other.ari) for one, other in zip(near, exact, strict=True))
         print(
-            f"{name}, {table['strategy']}: {alone:.2f} s alone; the curve takes {warm / alone:.1f} "
+            f"{name}, {table['strategy']}: {alone:.2f} s alone; the curve takes {warm / alone:.2f} "
             f"times that, or {cold / alone:.1f} from scratch. ARI moves by {gap:.3f} or less.",
             flush=True,
         )

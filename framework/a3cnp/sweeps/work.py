@@ -17,7 +17,7 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import attrs
 
@@ -28,14 +28,18 @@ from a3cnp.errors import InputError, log
 from a3cnp.model.partition import Estimate
 from a3cnp.model.result import Scores, Status
 from a3cnp.model.scores import score
+from a3cnp.roles import Belief
 from a3cnp.running.engine import Engine
 from a3cnp.running.runs import drive, opened
+from a3cnp.session.snapshot import Snapshot
 from a3cnp.session.state import State
 
 FAILED = "failed"
 _MOST_DRIFT = 0.03
 """By how much a warm start's ARI may miss the result's. Two searches on the same answers differ by
 up to about 0.02 through chance alone."""
+_OF_THE_BELIEFS = "posterior"
+"""The projection whose clustering is that of the beliefs, which it keeps as its memo."""
 
 
 class Point(NamedTuple):
@@ -136,7 +140,7 @@ class _Curve:
         state = self._engine.state
         if not (result and state.setup.truth and any(row.warm_start for row in self.rows)):
             return False
-        partition = state.snapshot(final=False).estimate(self._estimate).partition
+        partition = _estimate(state.snapshot(final=False), self._estimate).partition
         warm = score(partition, state.setup.items, state.setup.truth)
         return abs(warm["ari"] - result["ari"]) > _MOST_DRIFT
 
@@ -164,10 +168,23 @@ class _Curve:
         if setup.truth is None:
             return self.row(labels, Status.BUDGET, state.answers, None)
         # A whole outcome would also work out each item's confidence, which no row needs.
-        self._estimate = snapshot.estimate(previous)
+        self._estimate = _estimate(snapshot, previous)
         scores = score(self._estimate.partition, setup.items, setup.truth)
         row = self.row(labels, Status.BUDGET, state.answers, scores)
         return row._replace(warm_start=previous is not None)
+
+
+def _estimate(snapshot: Snapshot, previous: Estimate | None) -> Estimate:
+    """An estimate that is good for its clustering and for the next warm start, and no more."""
+    setup = snapshot.setup
+    # With candidates, the fit behind the confidences also gives the next search a better start.
+    may_skip = setup.strategy.projection.name == _OF_THE_BELIEFS and setup.candidates is None
+    if previous is None or not may_skip:
+        return snapshot.estimate(previous)
+    # The projection would add p, q and the confidences, which are a quarter of a point's cost.
+    memo = cast("Belief", previous.memo)
+    belief = setup.strategy.beliefs.plugin(snapshot.evidence, setup.problem, memo)
+    return Estimate(belief.partition, previous.p, previous.q, memo=belief)
 
 
 @contextmanager

@@ -9,6 +9,7 @@ import pytest
 
 import a3cnp
 from a3cnp.roles import Estimate, Partition
+from a3cnp.sweeps import work
 from a3cnp_plugins.baselines.pivots import PivotProjection
 from tests.framework.sweeps.support import sweep_here, table
 from tests.support import invoke, simulation
@@ -54,6 +55,14 @@ def test_warm_points_say_so_and_leave_the_run_as_it_is():
     rows = curve(base, [10, 20, 30, 40])
     assert [row["warm_start"] for row in rows] == [False, True, True, False]
     assert figures(rows[-1]) == separately(base, 40)
+
+
+def test_warm_points_read_only_the_clustering_of_the_beliefs(monkeypatch):
+    base = simulation([4, 4, 3], 0.9, 0.1, "certified")
+    rows = curve(base, [40, 60, 80, 100])
+    assert [row["warm_start"] for row in rows] == [False, True, True, False]
+    monkeypatch.setattr(work, "_OF_THE_BELIEFS", None)
+    assert [*map(figures, rows)] == [*map(figures, curve(base, [40, 60, 80, 100]))]
 
 
 def test_a_seed_takes_one_run_and_a_resume_only_the_missing_points(config, tmp_path):
