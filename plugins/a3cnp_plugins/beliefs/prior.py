@@ -27,9 +27,10 @@ from a3cnp.roles import Candidates, Floats, Ints
 from a3cnp_plugins.beliefs.pairs import Flags, Pairs, sums, symmetric
 
 # The mean and the spread of a normal prior on the size exponent, and on each feature's slope. A
-# good score sets true pairs apart sharply, so the slopes of its two ranks may be steep.
+# good score sets true pairs apart sharply, so the slopes of its two ranks may be steep. A steep
+# slope in turn takes a far lower start for candidates, as matches are the top few percent of them.
 _GUESS = np.array([0.0, 0.0, 0.5, 0.0, 0.5, 0.5])
-_SPREAD = np.array([1.0, 2.0, 1.0, 4.0, 3.0, 1.0])
+_SPREAD = np.array([1.0, 2.0, 1.0, 6.0, 3.0, 1.0])
 _SLOPES = np.arange(len(_GUESS)) > 0
 _CANDIDATE, _BY_SCORE = 2, slice(3, None)
 LEAST_ODDS, _MOST_ODDS = 1e-4, 100.0
