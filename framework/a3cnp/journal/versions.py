@@ -40,6 +40,7 @@ class Version:
     entities: list[int]
     sources: list[int] = attrs.Factory(list)
     numbered: bool = False
+    unusable: list[int] = attrs.Factory(list)
     read_from: str | None = None
     """A digest of the files and of the settings for reading them, if it is known."""
 
@@ -56,6 +57,7 @@ class Version:
             entities=list(range(len(items))),
             sources=list(items.sources),
             numbered=items.numbered,
+            unusable=sorted(items.unusable),
             read_from=read_from,
         )
 
@@ -67,6 +69,7 @@ class Version:
             tuple(folder / image for image in self.images),
             sources=tuple(self.sources),
             numbered=self.numbered,
+            unusable=frozenset(self.unusable),
         )
 
     def has_content_of(self, other: "Version") -> bool:

@@ -55,6 +55,18 @@ class Snapshot:
     def evidence(self) -> Evidence:
         return Evidence.from_log(len(self.setup.items), self.log)
 
+    @cached_property
+    def _unseen(self) -> list[int]:
+        """The items that cannot be shown, and that no earlier answer or pin has placed.
+
+        A model finds nothing that resembles a broken image, and so is sure that it stands alone.
+        """
+        setup, log = self.setup, self.log
+        if not setup.items.unusable or setup.is_trivial or setup.clustering is not None:
+            return []
+        pinned = (item for left, right, same in setup.pins if same for item in (left, right))
+        return sorted(setup.items.unusable.difference(pinned, np.union1d(log.left, log.right)))
+
     def estimate(self, previous: Estimate | None = None) -> Estimate:
         """A result's has no warm start, so that it depends on the answers, not the way to them."""
         count, chosen = len(self.setup.items), self.setup.strategy.projection
@@ -92,6 +104,9 @@ class Snapshot:
                 confidence = pinned_confidence(
                     confidence, partition, estimate.partition, setup.pins
                 )
+        if self._unseen:
+            confidence = confidence.copy()
+            confidence[self._unseen] = 0
         verdicts = [stop.verdict, self.verdict] if stop else [self.verdict]
         said = [warning for verdict in verdicts for warning in verdict.warnings]
         if status is Status.WAITING:
@@ -164,6 +179,11 @@ class Snapshot:
             return found
         if self.setup.candidates is not None and not len(self.setup.candidates) and len(items) > 1:
             found.append("There is no candidate pair, so no two items could be the same.")
+        if self._unseen:
+            found.append(
+                "Nobody was asked about the images that cannot be read, so their confidence is 0: "
+                f"{some([items.names[item] for item in self._unseen])}. Replace or remove them."
+            )
         if self.repeats:
             found.append(
                 f"{self.repeats:,} answers were a judge's second on the same pair. They are no "
