@@ -14,6 +14,7 @@ from a3cnp.model.changes import lasting_numbers
 from a3cnp.model.outcome import Outcome, revised
 from a3cnp.model.result import Status
 from a3cnp.running.output_files import drafts, put_in_place
+from a3cnp.session.certificate import promised_risk
 from a3cnp.session.state import State
 from a3cnp.tables.cells import guard
 
@@ -56,7 +57,7 @@ def publish(
         moves=list(outcome.moves),
         importance={name: float(it) for name, it in (outcome.importance or {}).items()},
         caveats=state.export_caveats(),
-        risk=_risk(state) if outcome.result.status is Status.CERTIFIED else None,
+        risk=promised_risk(state.setup, outcome.result.guarantee),
     )
     folder, workbook = journal.path.parent, journal.fact("workbook", False)
     with drafts(folder, outcome, state.transcript.rows(), published, workbook) as drafted:
@@ -100,14 +101,6 @@ def _from_clusters_file(journal: Journal) -> tuple[list[int], list[int]]:
         return [], []
     sound = all(0 < number <= len(entity) for number in found.values())
     return (list(found), list(found.values())) if sound else ([], [])
-
-
-def _risk(state: State) -> float | None:
-    """None if the rule makes a promise of its own, as an audit's does."""
-    stop = state.snapshot().stop
-    if stop is None or stop.verdict.guarantee is None or stop.verdict.guarantee.promise:
-        return None
-    return state.setup.delta + sum(state.setup.other_deltas)
 
 
 def _plain(value: object) -> object:

@@ -70,12 +70,16 @@ def decide(
     if not setup.strategy.stopping.trait("guards_against_misreading"):
         names = setup.items.names
         findings += reliance(log, verdict.partition, verdict.guarantee, setup.delta, names)
-    risk = setup.delta + sum(setup.other_deltas)
-    if risk >= 1:
+    if _risk(setup) >= 1:
         findings.append("so many rules were tried on these answers that one was bound to stop.")
     if objections := [*objections, *(f"No certificate: {finding}" for finding in findings)]:
         return None, objections
-    return _promise(setup, verdict.guarantee, risk, hears_of_losses), []
+    return _promise(setup, verdict.guarantee, hears_of_losses), []
+
+
+def promised_risk(setup: Setup, promise: str | None) -> float | None:
+    """The chance of a wrong clustering that a promise allows; None for a rule's own promise."""
+    return _risk(setup) if promise and promise.startswith(_bound(setup)) else None
 
 
 def export_caveats(setup: Setup, lost: bool) -> list[str]:
@@ -133,12 +137,18 @@ def _faults_of_the_partition(
             )
 
 
-def _promise(setup: Setup, guarantee: Guarantee, risk: float, hears_of_losses: bool) -> str:
+def _risk(setup: Setup) -> float:
+    """Each rule that read these answers had its own chance to stop on a wrong clustering."""
+    return setup.delta + sum(setup.other_deltas)
+
+
+def _bound(setup: Setup) -> str:
+    return f"The chance of a wrong clustering is at most {_risk(setup):g},"
+
+
+def _promise(setup: Setup, guarantee: Guarantee, hears_of_losses: bool) -> str:
     dropped = "unsure answers" if hears_of_losses else "unsure, expired and cut-off questions"
-    promise = (
-        f"The chance of a wrong clustering is at most {risk:g}, provided that, once {dropped} "
-        f"are dropped, {guarantee.assumption}."
-    )
+    promise = f"{_bound(setup)} provided that, once {dropped} are dropped, {guarantee.assumption}."
     if setup.other_deltas:
         promise += (
             f" That is the sum of delta over the {len(setup.other_deltas) + 1} stopping rules that "
