@@ -75,6 +75,7 @@ class Views:
             "number": int(review.folder.numbers[item]),
             "size": review.size(cluster),
             "confidence": float(review.folder.confidence[review.least_sure[cluster]]),
+            "corrected": review.folder.is_corrected(review.members(cluster)),
             "checked": bool(review.checked[cluster]),
             "sample": self._items.brief(item),
         }

@@ -84,6 +84,12 @@ class Corrections:
         lapsed = status is Status.CERTIFIED and self.partition != self._run_partition
         return Status.CONFIDENT if lapsed else status
 
+    def is_corrected(self, members: Sequence[int]) -> bool:
+        """Whether these items are other than one of the run's clusters."""
+        run = self._run_partition
+        labels = run.labels[members]
+        return bool((labels != labels[0]).any() or run.sizes[labels[0]] != len(members))
+
     def preview(self, pins: Iterable[Pin]) -> Partition:
         """The clusters if these were all the pins."""
         # A correction is previewed and then applied, which need not take the time twice.

@@ -115,3 +115,21 @@ def test_images_are_shown_enlarged_and_joined(tmp_path, visit):
         expect(page.locator("#enlarged")).to_have_js_property("naturalWidth", 900)
         page.close()
     assert published(tmp_path / "out") == "a.png b.png"
+
+
+def test_a_corrected_cluster_does_not_show_the_runs_confidence(tmp_path, visit):
+    with reviewing(run(tmp_path)) as reviewer:
+        page = visit(reviewer.link)
+        expect(page.locator("#title")).to_be_focused()
+        search(page, "florist")
+        shows(page, "c1 c2 d1")
+        go_to(page, "d1")
+        page.keyboard.press("x")
+        page.keyboard.press("s")
+        shows(page, "c1 c2")
+        expect(page.locator("#sureness")).to_have_text("Corrected")
+        expect(page.locator("#members .doubt")).to_have_count(0)
+        page.keyboard.press("z")
+        shows(page, "c1 c2 d1")
+        expect(page.locator("#sureness")).to_contain_text("% sure")
+        page.close()

@@ -164,3 +164,11 @@ def test_a_folder_of_the_first_release_can_be_reviewed(tmp_path):
 def test_a_folder_without_a_run_is_refused(tmp_path):
     assert str(tmp_path) in refusal("review", tmp_path)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_the_clusters_that_a_correction_changed_are_marked_also_next_time(tmp_path):
+    with reviewing(out := run(tmp_path)) as reviewer:
+        reviewer.correct("move", "d1", "a1")
+    with reviewing(out) as reviewer:
+        marked = [it for it in ("a1", "a2", "b1", "c1") if reviewer.cluster(it)["corrected"]]
+        assert marked == ["a1", "c1"]

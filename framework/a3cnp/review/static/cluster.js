@@ -22,7 +22,10 @@ export function showCluster(cluster, on) {
   setText(byId("title"), `Cluster ${number}`);
   rate(cluster, byId("sureness"));
   setText(byId("hint"), hint(cluster));
-  byId("members").replaceChildren(itemList(members, typical, true));
+  // The run's doubts about single items no longer apply once a person has placed them.
+  const isPlaced = cluster.checked || cluster.corrected;
+  const own = isPlaced ? members.map((it) => ({ ...it, confidence: 1 })) : members;
+  byId("members").replaceChildren(itemList(own, typical, true));
   byId("members").onchange = on.tick;
   byId("members-more").hidden = members.length === size;
   setText(byId("members-more"), `Show more (${counted(size - members.length, "item")} left)`);

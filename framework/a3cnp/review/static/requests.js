@@ -23,10 +23,13 @@ export function counted(count, noun) {
   return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-/** Shows in `pill` how far a cluster can be trusted. */
-export function rate({ checked, confidence }, pill = element("span", { class: "pill" })) {
-  const { share, tone } = sureness(confidence);
-  pill.dataset.tone = checked ? "good" : tone === "good" ? "plain" : tone;
-  setText(pill, checked ? "✓ Checked" : `${Math.round(100 * share)}% sure`);
+/** Shows in `pill` how far a cluster can be trusted. A confidence is for the run's own cluster. */
+export function rate(cluster, pill = element("span", { class: "pill" })) {
+  const { share, tone } = sureness(cluster.confidence);
+  let shown = [`${Math.round(100 * share)}% sure`, tone === "good" ? "plain" : tone];
+  if (cluster.corrected) shown = ["Corrected", "plain"];
+  if (cluster.checked) shown = ["✓ Checked", "good"];
+  setText(pill, shown[0]);
+  pill.dataset.tone = shown[1];
   return pill;
 }
