@@ -2,7 +2,6 @@
 
 from bisect import bisect_left, insort
 from collections.abc import Sequence
-from operator import add, neg
 from typing import NamedTuple
 
 from a3cnp.roles import Pair
@@ -21,11 +20,13 @@ class TieSum(NamedTuple):
     """The candidates' prior odds of being the same."""
 
     def plus(self, other: "TieSum") -> "TieSum":
-        # This is the sampler's innermost step, and the class's own constructor would double it.
-        return tuple.__new__(TieSum, map(add, self, other))
+        # This is the sampler's innermost step. Names and the class's constructor would double it.
+        a, b, c, d, e = self
+        v, w, x, y, z = other
+        return tuple.__new__(TieSum, (a + v, b + w, c + x, d + y, e + z))
 
     def negated(self) -> "TieSum":
-        return tuple.__new__(TieSum, map(neg, self))
+        return tuple.__new__(TieSum, [-part for part in self])
 
     @property
     def says_same(self) -> bool:
@@ -96,6 +97,16 @@ class Board:
             group = group_of[other]
             sums[group] = sums[group].plus(tie) if group in sums else tie
         return sums
+
+    def ties_that_say_same(self, item: int) -> dict[int, TieSum]:
+        """Those of `ties_by_group`. Most ties have no answer, so this sums far fewer."""
+        group_of, ties = self.group_of, self.ties[item]
+        sums = {group_of[other]: NO_TIE for other, tie in ties.items() if tie.weight > 0}
+        if sums:
+            for other, tie in ties.items():
+                if (group := group_of[other]) in sums:
+                    sums[group] = sums[group].plus(tie)
+        return {group: tie for group, tie in sums.items() if tie.says_same}
 
     def _link(self, one: int, other: int, change: TieSum) -> None:
         if one == other:

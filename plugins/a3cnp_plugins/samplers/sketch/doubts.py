@@ -91,7 +91,7 @@ class Inspector:
         """Move an item to the likeliest group that answers speak for. A prior alone never does."""
         board = self._board
         home = board.group_of[item]
-        ties = {group: tie for group, tie in board.ties_by_group(item).items() if tie.says_same}
+        ties = board.ties_that_say_same(item)
         if not ties and len(board.members[home]) == 1:
             return
         odds = self._log_odds(home, [item], ties)
