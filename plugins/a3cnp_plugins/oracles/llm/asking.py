@@ -83,6 +83,7 @@ class _Run:
         ]
         self._left_open: dict[str, deque[Question]] = {name: deque() for name in options.models}
         self._unsent: set[int] = set()
+        """The open questions with no request out, which the next run need not mark as cut off."""
         self._one_ended = anyio.Event()
 
     async def ask_all(self) -> None:
@@ -156,8 +157,9 @@ class _Run:
             except Fault as failed:
                 fault = failed
             if fault.cause is Cause.FILTERED:
+                await self._record(judge, question, None, 0.0)
                 self._messages.count(None, None)
-                return await self._record(judge, question, None, 0.0)
+                return await self._count_unreadable(judge, fault.said)
             if judge.adapt(fault, dialect, limit):
                 continue
             failures += 1
@@ -191,6 +193,7 @@ class _Run:
                 "oracle.max_cost. Raise that to carry on.",
                 status=Status.BUDGET,
             )
+        # From the moment that the request leaves, it counts as lost unless we learn otherwise.
         lost = False
         try:
             if not desk.finished:
@@ -234,14 +237,20 @@ class _Run:
             await self._desk.save(MODELS, self._models)
 
         self._messages.count(verdict, completion)
-        judge.unreadable_in_a_row = 0 if verdict else judge.unreadable_in_a_row + 1
+        if verdict is None:
+            return await self._count_unreadable(judge, self._client.fit(completion.text))
+        judge.unreadable_in_a_row = 0
+        return None
+
+    async def _count_unreadable(self, judge: Judge, reply: str) -> None:
+        """End the run before a model that never gives a verdict has used up its pairs."""
+        judge.unreadable_in_a_row += 1
         if judge.unreadable_in_a_row == _MOST_UNREADABLE:
-            self._desk.announce(f'Its last reply: "{self._client.fit(completion.text)}"')
+            self._desk.announce(f'Its last reply: "{reply}"')
             await self._desk.finish(
                 f'The last {_MOST_UNREADABLE} replies of "{judge.name}" held no verdict. Try '
                 "another model, or plainer instructions."
             )
-        return None
 
     async def _record(
         self, judge: Judge, question: Question, same: bool | None, cost: float

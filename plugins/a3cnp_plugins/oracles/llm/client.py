@@ -128,6 +128,9 @@ class Client:
         if status == HTTPStatus.OK and not (_at(body, "error") or _at(body, "message")):
             raise Fault(Cause.GARBLED, "the reply is no chat completion")
         cause = cause_of(status, text)
+        if cause is Cause.FILTERED and not isinstance(body, dict):
+            # A network's filter answers with a web page. It blocks the host, and not this pair.
+            cause = Cause.REFUSED
         message = _at(body, "error", "message") or _at(body, "error") or _at(body, "message")
         # A complaint about a key tends to show its first and last letters.
         said = "" if cause is Cause.KEY else self.fit(str(message or text))

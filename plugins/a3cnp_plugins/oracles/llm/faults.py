@@ -137,7 +137,7 @@ def explained(fault: Fault, options: Options, model: str, pair: str) -> Exceptio
                 f'The items {pair} are too long for the model "{model}" ({said}). Name their long '
                 "columns in oracle.hide, shorten them, or give the model a longer context."
             )
-        case Cause.REFUSED | Cause.FILTERED:
+        case Cause.REFUSED:
             message = (
                 f"{server} refused the question on {pair} ({said}). Check oracle.base_url, and "
                 f'that "{model}" is a chat model that can read such items.'

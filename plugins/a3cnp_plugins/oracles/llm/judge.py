@@ -13,7 +13,8 @@ from a3cnp_plugins.oracles.llm.prompt import Prompt
 _FIRST_LIMIT, _LARGEST_LIMIT = 256, 16_384
 """The tokens that a reply may take: room for a verdict and a paragraph, and for long thinking."""
 _GROWTH = 4
-"""Each step on the way from one limit to the other costs a question, so there are only three."""
+"""The limit grows by this factor. A reply that was cut short wastes its question, so few steps
+(three) lead from the first limit to the largest."""
 
 
 @attrs.define
@@ -24,7 +25,7 @@ class Learned:
     largest_limit: int = _LARGEST_LIMIT
     surplus_sent: int = 0
     surplus_written: int = 0
-    """The most tokens that the server has counted beyond what we took to be the most."""
+    """By how many tokens the server's counts have passed our upper bounds, at worst."""
     served_by: str | None = None
 
     def after(self, completion: Completion, prompt: Prompt, limit: int, read: bool) -> Self:

@@ -27,7 +27,7 @@ _RULES = (
 _CHOICES = "Answer same, different or unsure."
 
 _STILL_ACTIVE = re.compile(r"[<\x7f-\x9f\u2028\u2029\ud800-\udfff]|\[(?=/?[A-Z_]+\])")
-"""What JSON leaves alone but a server may act on: other line ends, halves of characters, and the
+"""What JSON does not escape but a server may act on: other line ends, halves of characters, and the
 start of a chat template's markers, such as <|im_end|>, </s> and [INST]."""
 
 _IMAGE_SIDE = 512

@@ -122,3 +122,16 @@ def test_a_pair_that_a_content_filter_declines_is_unsure(serve, tmp_path):
     server = serve(lambda request: declined if len(server.requests) == 1 else flawless(request))
     assert run(tmp_path, server, top={"budget": 3}).answers == 3
     assert answers(tmp_path)[0]["answer"] == "unsure"
+
+
+def test_a_filter_that_declines_every_pair_ends_the_run(serve, tmp_path):
+    server = serve(lambda request: error(400, "The prompt was filtered", code="content_filter"))
+    assert "held no verdict" in " ".join(run(tmp_path, server).warnings)
+    assert len(server.requests) == 20
+
+
+def test_a_network_that_blocks_the_host_uses_up_no_pair(serve, tmp_path):
+    server = serve(lambda request: Response(403, "<html>Blocked by our content filter</html>"))
+    with pytest.raises(a3cnp.InputError, match="Blocked by our content filter"):
+        run(tmp_path, server)
+    assert not answers(tmp_path)
