@@ -1,4 +1,4 @@
-"""What a journal holds besides its questions.
+"""What a journal holds besides its questions, and how two runs' settings are compared.
 
 The journal knows each row of the table by a key, which stays the same wherever the row moves.
 Questions and candidates are stored by keys, and a session works on today's positions.
@@ -52,7 +52,7 @@ class Stage:
     caveat: str | None = None
     """The oracle's reason why its answers can carry no certificate."""
     inputs: list[int] = attrs.Factory(list)
-    """The numbers of the table's version and of the pins' changes, for telling `first`."""
+    """The table's version and the count of changes to the pins. A change resets `first`."""
     settings: dict[str, Any] = attrs.Factory(dict)
     """The settings in force, and which of them were defaults."""
 
@@ -70,7 +70,7 @@ class Published:
     state: list[int]
     """`Journal.state` at the time."""
     entities: list[int]
-    """Whose rows the next three lists are about."""
+    """The entity of each row, in the order of the next three lists."""
     numbers: list[int]
     confidence: list[float]
     reviewed: list[int] | None = None
@@ -81,7 +81,7 @@ class Published:
     provisional: bool
     """Whether the first run has not come to its end yet, so that nobody relies on its numbers."""
     result: dict[str, Any]
-    """But for its clusters."""
+    """The `Result`, without its clusters and its audit."""
     by_model: bool
     trace: list[Any]
     moves: list[Any]

@@ -58,7 +58,7 @@ class Journal:
         self.versions: list[Version] = []
         self.stages: list[Stage] = []
         self.asked = 0
-        """How many questions it held when it was opened."""
+        """How many questions it held when it was opened, with any that were learned from since."""
         try:
             self._load(mode)
         except (sqlite3.DatabaseError, ValueError, TypeError, LookupError) as error:
@@ -74,7 +74,9 @@ class Journal:
     def rows(self) -> Iterator[Row]:
         """Every question. Those on a row that is gone, or has been edited, are void."""
         place = positions(self.versions[-1].keys, key_count(self.versions)).tolist()
-        for number, left, right, fate, judge in self._all("* FROM questions ORDER BY number"):
+        for number, left, right, fate, judge in self._all(
+            "SELECT * FROM questions ORDER BY number"
+        ):
             left, right = sorted((place[left], place[right]))
             if left < 0 or fate == Fate.VOID:
                 yield Row(number, 0, 0, Fate.VOID, None)
@@ -84,7 +86,8 @@ class Journal:
     def candidates(self, number: int) -> tuple[dict[str, Any], Candidates | None]:
         """The setting that gave some candidates, and those unless one of their rows is gone."""
         [(setting, *sides, scores)] = self._all(
-            "setting, left_items, right_items, scores FROM candidates WHERE number = ?", number
+            "SELECT setting, left_items, right_items, scores FROM candidates WHERE number = ?",
+            number,
         )
         place = positions(self.versions[-1].keys, key_count(self.versions))
         one, other = (place[np.frombuffer(side, "<i4")] for side in sides)
@@ -95,7 +98,8 @@ class Journal:
     def pins(self, *, from_file: bool, version: Version | None = None) -> list[Pin]:
         """The pins that hold between today's rows: those of `items.pins`, or else the others."""
         query = (
-            "left_entity, right_entity, same, holds FROM pins WHERE from_file = ? ORDER BY rowid"
+            "SELECT left_entity, right_entity, same, holds FROM pins "
+            "WHERE from_file = ? ORDER BY rowid"
         )
         holds = {pin(*pair): held for *pair, held in self._all(query, from_file)}
         place = positions(
@@ -107,19 +111,23 @@ class Journal:
         return [each for each in found if each[0] >= 0]
 
     def marked(self, mark: str) -> frozenset[int]:
-        return frozenset(it for [it] in self._all("question FROM marks WHERE mark = ?", mark))
+        return frozenset(
+            it for [it] in self._all("SELECT question FROM marks WHERE mark = ?", mark)
+        )
 
     def fact(self, key: str, default: Any = None) -> Any:
-        found = self._all("json FROM facts WHERE key = ?", key).fetchone()
+        found = self._all("SELECT json FROM facts WHERE key = ?", key).fetchone()
         return json.loads(found[0]) if found else default
 
     @property
     def dropped_judges(self) -> frozenset[str]:
-        return frozenset(judge for [judge] in self._all("judge FROM dropped_judges"))
+        return frozenset(judge for [judge] in self._all("SELECT judge FROM dropped_judges"))
 
     @property
     def oracle_state(self) -> dict[str, Any]:
-        return {key: json.loads(text) for key, text in self._all("key, json FROM oracle_state")}
+        return {
+            key: json.loads(text) for key, text in self._all("SELECT key, json FROM oracle_state")
+        }
 
     @property
     def cost(self) -> float | None:
@@ -133,7 +141,7 @@ class Journal:
 
     @property
     def state(self) -> list[int]:
-        """Counts that differ once an outcome made from this journal would, pins aside."""
+        """Counts that tell whether a published outcome is out of date. Pins are left out."""
         closed = self._one("SELECT count(*) FROM questions WHERE fate != ?", int(Fate.OPEN))
         others = (
             self._one(f"SELECT count(*) FROM {it}") for it in ("corrections", "dropped_judges")
@@ -148,7 +156,7 @@ class Journal:
     def begin(self, origin: Origin) -> None:
         with self._writing():
             schema.create(self._db)
-        self.stage(Change(facts=[("origin", origin)]))
+        self.enqueue(Change(facts=[("origin", origin)]))
         self.origin = origin
 
     def add_version(self, version: Version) -> None:
@@ -184,7 +192,7 @@ class Journal:
                 self._db.execute(query, [_json(setting), number])
         return number
 
-    def stage(self, change: Change) -> None:
+    def enqueue(self, change: Change) -> None:
         """Add a change to the transaction that the next `write` ends."""
         last = self.versions[-1] if self.versions else None
         keys, entities = (last.keys, last.entities) if last else ([], [])
@@ -207,9 +215,9 @@ class Journal:
 
     def write(self, *changes: Change) -> None:
         """Put changes on the disk: all or, with an OSError, none."""
-        for change in changes:
-            self.stage(change)
         with self._writing():
+            for change in changes:
+                self.enqueue(change)
             self._db.commit()
 
     def _put(self, table: str, rows: Sequence[Sequence[Any]]) -> None:
@@ -231,10 +239,10 @@ class Journal:
             raise
 
     def _all(self, query: str, *parameters: object) -> sqlite3.Cursor:
-        return self._db.execute(f"SELECT {query}", parameters)
+        return self._db.execute(query, parameters)
 
     def _one(self, query: str, *parameters: object) -> Any:
-        return self._db.execute(query, parameters).fetchone()[0]
+        return self._all(query, *parameters).fetchone()[0]
 
     def _load(self, mode: str) -> None:
         version = self._one("PRAGMA user_version")
@@ -253,6 +261,7 @@ class Journal:
         self.versions = [Version(**it) for it in self._records("versions")]
         self.stages = [Stage(**it) for it in self._records("stages")]
         self.asked = self._one("SELECT count(*) FROM questions")
+        # Numbers run from 0 without a gap, fates are known ones, and both items have a key.
         sound = self._one(
             """SELECT count(*) FROM questions WHERE number BETWEEN 0 AND ? AND fate BETWEEN 0 AND ?2
             AND left_item >= 0 AND (left_item < right_item OR fate = ?2) AND right_item < ?""",
@@ -264,7 +273,9 @@ class Journal:
             raise ValueError("some questions are missing or make no sense")
 
     def _records(self, table: str) -> Iterable[dict[str, Any]]:
-        return [json.loads(text) for [text] in self._all(f"json FROM {table} ORDER BY number")]
+        return [
+            json.loads(text) for [text] in self._all(f"SELECT json FROM {table} ORDER BY number")
+        ]
 
     def _check_file(self, version: int) -> None:
         if self._one("PRAGMA application_id") != schema.APPLICATION_ID or version < 1:

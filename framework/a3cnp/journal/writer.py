@@ -18,6 +18,7 @@ class JournalWriter:
         """
         rows = {row.number: row for row in transcript.rows(self._written)}
         rows |= {row.number: row for change in changes for row in change.rows}
+        # `rows` is the first field of a change, and the rows are all in one change already.
         others = [change._replace(rows=()) for change in changes if any(change[1:])]
         if rows or others:
             self._journal.write(Change(list(rows.values())), *others)

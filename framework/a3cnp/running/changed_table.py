@@ -107,7 +107,7 @@ def enter_pins(journal: Journal, from_file: Sequence[Pin], names: Sequence[str])
     """All the pins that hold: today's of `items.pins`, and those that a review has made."""
     pins = consistent([*from_file, *journal.pins(from_file=False)], names)
     before, after = set(journal.pins(from_file=True)), set(from_file)
-    journal.stage(Change(pins=[(each, True, each in after) for each in sorted(before ^ after)]))
+    journal.enqueue(Change(pins=[(each, True, each in after) for each in sorted(before ^ after)]))
     return pins
 
 
@@ -131,7 +131,7 @@ def _bridge_pins(journal: Journal, new: Version) -> None:
     gone = {row for row, it in enumerate(journal.versions[-1].entities) if it not in present}
     added, replaced = bridged(journal.pins(from_file=False), gone)
     changes = [*((it, False, False) for it in replaced), *((it, False, True) for it in added)]
-    journal.stage(Change(pins=changes))
+    journal.enqueue(Change(pins=changes))
 
 
 def _difference(journal: Journal, origin: Origin, found: Comparison) -> str | None:

@@ -123,7 +123,7 @@ class Corrections:
                 drafts(folder, outcome, rows, published, self._workbook) as drafted,
                 self._lock,
             ):
-                self._journal.stage(Change(facts=[("published", published)]))
+                self._journal.enqueue(Change(facts=[("published", published)]))
                 put_in_place(self._journal, drafted)
 
         return publish

@@ -61,7 +61,7 @@ def publish(
     )
     folder, workbook = journal.path.parent, journal.fact("workbook", False)
     with drafts(folder, outcome, state.transcript.rows(), published, workbook) as drafted:
-        journal.stage(Change(facts=[("published", published)]))
+        journal.enqueue(Change(facts=[("published", published)]))
         put_in_place(journal, drafted)
     return outcome
 

@@ -66,7 +66,7 @@ def enter_oracle(journal: Journal, oracle: dict[str, Any], supply: Supply, new_i
                 *(last.oracle["name"], count(len(lost), "question")),
             )
         expired = [row._replace(fate=Fate.EXPIRED) for row in lost] if takes_over else []
-        journal.stage(Change(expired, marks=[(row.number, CUT_OFF) for row in lost]))
+        journal.enqueue(Change(expired, marks=[(row.number, CUT_OFF) for row in lost]))
 
 
 def enter_lessons(journal: Journal, rows: Iterable[Row]) -> None:
@@ -77,7 +77,7 @@ def enter_lessons(journal: Journal, rows: Iterable[Row]) -> None:
         known[row[1:]] -= 1
         if known[row[1:]] < 0:
             new.append(row._replace(number=journal.asked + len(new)))
-    journal.stage(Change(new, marks=[(row.number, TAUGHT) for row in new]))
+    journal.enqueue(Change(new, marks=[(row.number, TAUGHT) for row in new]))
     journal.asked += len(new)
     log.info("Learning from %s more answers.", f"{len(new):,}")
 

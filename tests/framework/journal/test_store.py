@@ -5,7 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from a3cnp.journal import files
 from a3cnp.journal.schema import VERSION
+from a3cnp.journal.store import Change
 from tests.support import printed, refusal
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -78,3 +80,11 @@ def test_a_journal_that_cannot_be_trusted_is_refused_and_left_alone(damage, mess
 
 def test_a_file_in_the_folders_place_is_refused(folder):
     assert "cannot serve as the output folder" in refusal(*resume(folder.with_name("run.toml")))
+
+
+def test_a_write_that_fails_halfway_leaves_nothing_for_the_next_to_commit(folder):
+    with files.writing(folder) as journal:
+        with pytest.raises(TypeError):
+            journal.write(Change(drops=["Ann"]), Change(saves=[("no JSON", object())]))
+        journal.write()
+        assert "Ann" not in journal.dropped_judges
