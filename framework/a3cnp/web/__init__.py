@@ -5,7 +5,7 @@ a `Call`, and turns it away by raising a `Refusal`. `ItemViews` decides what a p
 item.
 """
 
-from a3cnp.web.guards import Call
+from a3cnp.web.call import Call
 from a3cnp.web.item_views import ItemViews
 from a3cnp.web.rates import RateLimit
 from a3cnp.web.refusal import Refusal

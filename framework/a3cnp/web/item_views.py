@@ -13,7 +13,7 @@ from starlette.responses import Response
 
 from a3cnp.errors import InputError
 from a3cnp.model.items import Items
-from a3cnp.web.guards import Call
+from a3cnp.web.call import Call
 from a3cnp.web.pictures import prepare
 from a3cnp.web.refusal import Refusal
 from a3cnp.web.secret import Secret

@@ -24,7 +24,8 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from a3cnp.errors import InputError
 from a3cnp.web import server
-from a3cnp.web.guards import Call, Json, as_response, guarded
+from a3cnp.web.call import Call
+from a3cnp.web.guards import Json, as_response, guarded
 from a3cnp.web.refusal import Refusal
 
 _SHARED = Path(__file__).parent

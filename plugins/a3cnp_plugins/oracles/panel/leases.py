@@ -62,8 +62,10 @@ class Leases:
         self._in_flight: dict[str, Lease] = {}
         self._closed = False
         self._taken = self._written = 0
+        """How many leases this run has given out, and how many of those are on the disk."""
         self._writing = anyio.Lock(fast_acquire=True)
         self._endings = Gate()
+        """Shared by the tasks that end a question. A correction has it alone."""
         self._restore(roster)
 
     @property
@@ -228,6 +230,7 @@ class Leases:
         async with self._writing:
             if self._written < needed:
                 taken = self._taken
+                # Nothing reads this value. Any save also writes the questions taken so far.
                 await self._desk.save("leases", taken)
                 self._written = taken
 
@@ -251,6 +254,7 @@ class Leases:
         self._end(lease, Phase.EXPIRED)
 
     def _lapsed(self, lease: Lease) -> bool:
+        """Whether it is overdue, and another judge has asked for work since it was given."""
         return (
             lease.phase is Phase.OPEN
             and not (self.paused or self._desk.finished)
@@ -259,6 +263,7 @@ class Leases:
         )
 
     def _ripe(self, lease: Lease) -> bool:
+        """Whether its answer is held, and the time to undo it is over."""
         return lease.phase is Phase.HELD and self.undo_seconds_left(lease) <= 0
 
     def _renew(self, work: Workload) -> None:
