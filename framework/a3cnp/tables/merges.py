@@ -20,12 +20,9 @@ def whole_header(top: Sequence[Row], at: int, merges: Sequence[Merge]) -> tuple[
     own = {it.left: it for it in merges if it.top == number}
     bottom = min((it.bottom for it in own.values() if it.bottom > number), default=number)
     lower = [row for row in top[at + 1 :] if row[0] <= bottom]
-    # A name that is not merged, with a cell below it, heads a record: the merge is a note beside.
-    if any(
-        tidy(name) and tidy(below) and column not in own
-        for _, row in lower
-        for column, (name, below) in enumerate(zip(cells, row, strict=False))
-    ):
+    # If a name has a value below it, that row is a record, and the merge only a note beside it.
+    named = [column for column, name in enumerate(cells) if tidy(name)]
+    if any(_is_value(row, column, own.get(column)) for _, row in lower for column in named):
         lower = []
     names = dict(enumerate(cells))
     rows = {number: dict(enumerate(cells)) for number, cells in top[:at]}
@@ -36,6 +33,14 @@ def whole_header(top: Sequence[Row], at: int, merges: Sequence[Merge]) -> tuple[
         names |= {column: name for column, name in enumerate(row) if tidy(name)}
     last = bottom if lower else number
     return at + len(lower), (last, [names.get(column, "") for column in range(max(names) + 1)])
+
+
+def _is_value(row: Sequence[str], column: int, above: Merge | None) -> bool:
+    """Whether a row has one cell below a name. Below a group's name it would have several."""
+    if above and above.bottom > above.top:
+        return False
+    last = above.right if above else column
+    return sum(bool(tidy(cell)) for cell in row[column : last + 1]) == 1
 
 
 def filled(rows: Iterator[Row], merges: Sequence[Merge]) -> Iterator[Row]:

@@ -113,6 +113,9 @@ def test_a_note_that_is_merged_beside_the_header_hides_no_record(tmp_path):
     rows = [["id", "name", "Checked in May"], [1, "Ann"], [2, "Bob"], [3, "Cy"]]
     items = tables.read_items(dressed(tmp_path, rows, merged=["C1:C3"]))
     assert items.rows == (("Ann", ""), ("Bob", ""), ("Cy", ""))
+    wide = [["id", None, "Checked in May"], [1], [2], [3]]
+    merged = ["C1:C3", *(f"A{row}:B{row}" for row in range(1, 5))]
+    assert tables.read_items(dressed(tmp_path, wide, merged=merged)).ids == ("1", "2", "3")
 
 
 def test_merged_cells_never_make_two_answers_of_one(tmp_path):
