@@ -21,6 +21,8 @@ from a3cnp.roles import Verdict
 T = TypeVar("T")
 Warn: TypeAlias = Callable[[str], None]
 
+_ROUNDING = 1e-3
+"""Sums of chances, and what a solver returns, may pass 0 or 1 by an error of up to this."""
 _BLANKS = {"statistic": None, "threshold": None, "remaining": None, "share": 0}
 """A verdict's numbers, and what takes the place of a NaN in each."""
 
@@ -72,22 +74,29 @@ def checked_verdict(value: Any, chosen: Chosen[Any], count: int, warn: Warn) -> 
     return verdict
 
 
-def checked_allocation(value: Any, chosen: Chosen[Any], count: int) -> Floats:
-    pairs = math.comb(count, 2)
-    if np.shape(value) != (pairs,):
-        fault = f"returned {_kind(value)} of shape {np.shape(value)}, for {pairs:,} pairs"
-    elif not np.isfinite(value).all():
-        fault = "gave a pair a share that is NaN or infinite"
-    else:
-        allocation: Floats = value
-        return allocation
-    raise PluginError(blame("allocator", chosen, "__call__", fault))
+def checked_allocation(value: Any, chosen: Chosen[Any], count: int, warn: Warn) -> Floats:
+    def say(fault: str) -> str:
+        return blame("allocator", chosen, "__call__", fault)
+
+    pairs, shares = math.comb(count, 2), _as_numbers(value)
+    if shares is None:
+        raise PluginError(say(f"returned {_kind(value)}, not an array of numbers"))
+    if shares.shape != (pairs,):
+        raise PluginError(say(f"returned an array of shape {shares.shape}, for {pairs:,} pairs"))
+    if not np.isfinite(shares).all():
+        raise PluginError(say("gave a pair a share that is NaN or infinite"))
+    if shares.min() < -_ROUNDING or not shares.any():
+        warn(say("gave negative shares, or only zeros. They should be from 0 and sum to 1"))
+    return shares
 
 
 def checked_threshold(value: Any, chosen: Chosen[Any]) -> float:
-    if not hasattr(value, "__float__") or math.isnan(value):
-        raise PluginError(blame("threshold", chosen, "__call__", f"returned {value!r}"))
-    return float(value)
+    try:
+        if not math.isnan(value):
+            return float(value)
+    except TypeError:
+        pass
+    raise PluginError(blame("threshold", chosen, "__call__", f"returned {value!r}, not a number"))
 
 
 def checked_confidence(value: Any, chosen: Chosen[Any], count: int) -> Floats:
@@ -125,8 +134,17 @@ def _check_partition(value: Any, count: int, say: Callable[[str], str], warn: Wa
 
 
 def _are_chances(values: Any, count: int) -> bool:
-    # Sums of chances may pass 0 or 1 by a rounding error.
-    return np.shape(values) == (count,) and bool((np.abs(np.subtract(values, 0.5)) < 0.501).all())
+    chances = _as_numbers(values)
+    if chances is None or chances.shape != (count,):
+        return False
+    return bool((np.abs(chances - 0.5) < 0.5 + _ROUNDING).all())
+
+
+def _as_numbers(value: Any) -> Floats | None:
+    try:
+        return None if value is None else np.asarray(value, dtype=np.float64)
+    except (TypeError, ValueError):
+        return None
 
 
 def _is_nan(value: object) -> bool:

@@ -146,6 +146,7 @@ class SamplerView(_View):
             if self._strategy.allocator is None:
                 raise TypeError("A sampler that reads the allocation must list it in its `uses`.")
             chosen = self._strategy.allocator
-            shares = checked_allocation(chosen.plugin(estimate), chosen, self.problem.item_count)
+            count = self.problem.item_count
+            shares = checked_allocation(chosen.plugin(estimate), chosen, count, self.warn)
             self._allocation = estimate, shares
         return self._allocation[1]

@@ -143,19 +143,23 @@ class Bernoulli:
     def careless_judges(self) -> int:
         return round(self.careless_share * (self.judges or 0))
 
+    @property
+    def is_even(self) -> bool:
+        """Whether p and q alone decide every answer, as in the paper."""
+        shares = self.hard_share, self.persistent_share, self.misread_share, self.careless_share
+        return not (any(shares) or self.judge_spread) and self.similar_error in (None, self.q)
+
     def open(self, items: Items | None, seed: int) -> Supply:
         rng = np.random.default_rng([seed, *b"bernoulli"])
         items, truth = self._instance(items, rng)
         crowd = _Crowd(self, items, [truth[item] for item in items.ids], rng, seed)
-        shares = self.hard_share, self.persistent_share, self.misread_share, self.careless_share
-        uneven = any(shares) or self.judge_spread or self.similar_error not in (None, self.q)
         return Supply(
             serve=workers(crowd.answer, self.in_flight),
             items=items,
             truth=truth,
             stock=self.judges,
             simulated=True,
-            even_noise=None if uneven else (self.p, self.q),
+            even_noise=(self.p, self.q) if self.is_even else None,
         )
 
     def _instance(
@@ -205,9 +209,16 @@ class _Crowd:
         self._careless = frozenset(rng.permutation(size)[: options.careless_judges].tolist())
         self._resemblance = Resemblance(items, labels, seed)
         self._coins, self._waits = Draws(seed, "answers"), Draws(seed, "delays")
+        self._plain = options.is_even and not (
+            options.judges or options.delay or options.delay_different
+        )
 
     async def answer(self, question: Question) -> bool | Reply:
         options, (left, right) = self._options, question.pair
+        if self._plain:
+            # Sweeps come here millions of times, and it all comes down to this.
+            truly = self._labels[left] == self._labels[right]
+            return truly != (self._coins[question.number] < (1 - options.p if truly else options.q))
         # Each pair goes round the crowd from its own place. Integers hash alike in every run.
         judge = (hash((self._salt, left, right)) // 8 + question.repeat) % (options.judges or 1)
         coin = self._coins[question.number]

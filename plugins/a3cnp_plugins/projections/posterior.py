@@ -17,5 +17,7 @@ class Posterior:
     def __call__(self, evidence: Evidence, problem: Problem, previous: Estimate | None) -> Estimate:
         earlier = cast("Belief | None", previous and previous.memo)
         belief = (problem.beliefs or Bayes())(evidence, problem, earlier)
+        if not hasattr(belief, "confidence"):
+            raise TypeError(f"The beliefs {problem.beliefs!r} returned {belief!r}, not a Belief.")
         partition = belief.partition
         return Estimate(partition, belief.p, belief.q, belief.confidence(partition), belief)

@@ -54,11 +54,29 @@ def test_a_value_that_can_give_no_right_result_is_refused(role, plugin, message)
 
 @pytest.mark.parametrize(
     ("role", "value"),
-    [("allocator", np.array([0.5, math.nan, 0.5])), ("allocator", None), ("threshold", math.nan)],
+    [
+        ("allocator", np.array([0.5, math.nan, 0.5])),
+        ("allocator", None),
+        ("allocator", ["a", "b", "c"]),
+        ("threshold", math.nan),
+        ("threshold", np.ones(2)),
+        ("threshold", "high"),
+    ],
 )
-def test_nan_in_the_papers_roles_is_refused(role, value):
+def test_what_is_no_number_in_the_papers_roles_is_refused(role, value):
     with pytest.raises(PluginError, match=f"The {role} .*Faulty"):
         run({"preset": "a3cnp", role: returning(value)})
+
+
+@pytest.mark.parametrize("shares", [[0, 0, 0], [-1, 1, 1]])
+def test_shares_that_are_no_allocation_get_a_warning(shares):
+    result = run({"preset": "a3cnp", "allocator": returning(np.array(shares))})
+    assert any("Faulty" in it and "sum to 1" in it for it in result.warnings)
+
+
+def test_beliefs_that_are_none_are_named_under_best_effort_too():
+    with pytest.raises(TypeError, match=r"beliefs .*Faulty.* returned None"):
+        run({"preset": "best-effort", "beliefs": returning(None)})
 
 
 def test_an_oracle_that_opens_to_nothing_is_refused():
