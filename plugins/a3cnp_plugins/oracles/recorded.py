@@ -62,9 +62,13 @@ class Recorded:
     def _caveat(self, table: tables.AnswerTable) -> str | None:
         if self.resample:
             return "resampled answers are not fresh opinions."
-        if table.caveats:
-            return f"{self.file.name} is marked so. {max(table.caveats, key=len)}"
-        return None
+        if not table.caveats:
+            return None
+        # The reader and our own exports give a whole objection. A user's column may hold any note.
+        text = max(table.caveats, key=len)
+        if (reason := text.removeprefix("No certificate: ")) != text:
+            return f"in {self.file.name}, {reason}"
+        return f'the column "caveat" of {self.file.name} says: {text}'
 
     def _by_pair(
         self, table: tables.AnswerTable, items: Items, seed: int

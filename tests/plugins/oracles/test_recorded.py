@@ -80,3 +80,18 @@ def test_a_truth_is_read_in_the_items_encoding(where, tmp_path):
     (items if where == "items" else oracle)["truth"] = tmp_path / "truth.csv"
     _, supply = prepare(parse({"items": items, "oracle": oracle}))
     assert supply.truth == {"東京": "1", "京都": "2"}
+
+
+@pytest.mark.parametrize(
+    ("last", "reason"),
+    [
+        ("ann.,", 'in log.csv, the judges "Ann" and "ann." may be one person.'),
+        ("Bob,a pilot", 'the column "caveat" of log.csv says: a pilot'),
+    ],
+)
+def test_a_log_that_can_carry_no_certificate_says_why(tmp_path, last, reason):
+    path = tmp_path / "log.csv"
+    path.write_text(f"left,right,answer,judge,caveat\na,b,same,Ann,\na,b,same,{last}\n")
+    result = a3cnp.run({"oracle": {"name": "recorded", "file": path}, "strategy": toys(Count(2))})
+    assert result.guarantee is None
+    assert result.warnings[0].startswith(f"No certificate: {reason}")
