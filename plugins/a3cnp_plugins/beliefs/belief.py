@@ -19,7 +19,7 @@ from a3cnp_plugins.beliefs.confidence import Misplacement, doubts
 from a3cnp_plugins.beliefs.consensus import agreement, consensus, draws
 from a3cnp_plugins.beliefs.judges import correlation
 from a3cnp_plugins.beliefs.moves import compact
-from a3cnp_plugins.beliefs.pairs import Flags, Pairs, pairs_inside, sums, symmetric
+from a3cnp_plugins.beliefs.pairs import Flags, Pairs, distinct, pairs_inside, sums, symmetric
 from a3cnp_plugins.beliefs.pins import heed_pins
 from a3cnp_plugins.beliefs.prior import LEAST_ODDS, pair_features, score_ranks
 from a3cnp_plugins.beliefs.search import one_of_each_source
@@ -214,7 +214,8 @@ class BayesBelief:
             left, right = number[everything.left], number[everything.right]
             kept = (left >= 0) & (right >= 0) & ~everything.asked
             unasked = Unasked(left[kept], right[kept], self._features[:, kept])
-        return Chain(pairs, self._features[:, everything.asked], model or Model(), rng, unasked)
+        features = self._features if pairs is everything else self._features[:, everything.asked]
+        return Chain(pairs, features, model or Model(), rng, unasked)
 
     def _around(self, partition: Partition) -> Model:
         if self._problem.pins:
@@ -288,10 +289,9 @@ def _resemblance(pairs: Pairs, labels: Ints, model: Model) -> float:
     """
     opinions, yes = model.judges.opinions(pairs)
     between = np.flatnonzero((opinions > 0) & ~pairs.inside(labels))
-    ends = np.sort([labels[pairs.left[between]], labels[pairs.right[between]]], axis=0)
-    _, block, count = np.unique(
-        ends[0] * len(labels) + ends[1], return_inverse=True, return_counts=True
-    )
+    ends = labels[pairs.left[between]], labels[pairs.right[between]]
+    _, block = distinct(np.minimum(*ends) * (labels.max() + 1) + np.maximum(*ends))
+    count = np.bincount(block)
     several = count > 1
     if (count - 1).sum() < _SEEN_IN:
         return 0.0

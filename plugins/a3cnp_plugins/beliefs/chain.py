@@ -7,9 +7,11 @@ unasked candidates among its options, the prior would learn from moves of its ow
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from a3cnp.roles import Floats, Ints
 from a3cnp_plugins.beliefs.judges import Judges
@@ -52,7 +54,8 @@ class Chain:
         self._features = features
         self._rng = rng
         self._unasked = unasked
-        self._adopt(model, model.judges.weights(pairs))
+        self.model = model
+        self._weighed = _Weighed(pairs, features, model.prior, model.judges.weights(pairs))
 
     def run(
         self, start: Ints | None, settling: int, drawing: int, *, lone: bool = False
@@ -65,7 +68,9 @@ class Chain:
         """
         pairs, rng = self.pairs, self._rng
         labels = np.arange(pairs.item_count) if start is None else self._rebuilt(start)
-        labels = climb(pairs.graph(self._pulls), labels, rng, self.model.prior.merge_penalty)
+        labels = climb(
+            pairs.graph(self._weighed.pulls), labels, rng, self.model.prior.merge_penalty
+        )
         if self._unasked is not None:
             labels = self._merged(labels)
         for turn in range(settling + drawing):
@@ -86,9 +91,9 @@ class Chain:
         checks does not count as a right one.
         """
         for _ in range(most_steps):
-            before = self._weights
+            before = self._weighed.weights
             self._refit(self._chance_same(labels), labels, _NEWTON_STEPS)
-            if np.abs(self._weights - before).max() < _SETTLED:
+            if np.abs(self._weighed.weights - before).max() < _SETTLED:
                 break
         return self.model
 
@@ -96,17 +101,17 @@ class Chain:
         """For each pair, as seen from the item that is likelier to be in the wrong place."""
         pairs, count = self.pairs, len(labels)
         options, log_odds = self._options(labels)
-        keys = options.row * count + options.col
-        order = np.argsort(keys)
-        chance = chances(log_odds, options.row, count)[order]
-        forth, back = (
-            chance[np.searchsorted(keys[order], one * count + labels[other])]
-            for one, other in ((pairs.left, pairs.right), (pairs.right, pairs.left))
-        )
+        starts = np.searchsorted(options.row, np.arange(count + 1))
+        chance = sparse.csr_array((chances(log_odds, options.row, count), options.col, starts))
+        chance.sort_indices()
+        forth: Floats = chance[pairs.left, labels[pairs.right]]
+        back: Floats = chance[pairs.right, labels[pairs.left]]
         return np.where(pairs.inside(labels), np.minimum(forth, back), np.maximum(forth, back))
 
     def _refit(self, chance_same: Floats, labels: Ints, steps: int = 2) -> None:
         pairs, features, prior = self.pairs, self._features, self.model.prior
+        # The old model's forms are large, so they go before the new ones are made.
+        del self._weighed
         # Between two lone items, a match and an error that persists look just the same. A fit that
         # learned from those could end up calling every match an error, and never recover.
         in_company = np.bincount(labels)[labels] > 1
@@ -119,7 +124,7 @@ class Chain:
         prior = prior.refit(
             pairs, features, weights, labels, self._rng, steps, slopes_too=not blocked
         )
-        self._adopt(Model(judges, prior), weights)
+        self.model, self._weighed = Model(judges, prior), _Weighed(pairs, features, prior, weights)
 
     def _sweep(self, labels: Ints) -> Ints:
         """Let every item draw its cluster given the others', by the Gumbel trick."""
@@ -130,7 +135,7 @@ class Chain:
 
     def _options(self, labels: Ints) -> tuple[Entries, Floats]:
         """The clusters that each item has pairs with, and its log-odds for each against none."""
-        sums = totals(self._graph, labels)
+        sums = totals(self._weighed.graph, labels)
         others = np.bincount(labels)[sums.col] - (sums.col == labels[sums.row])
         by_size = self.model.prior.size_exponent * np.log(others)
         return sums, sums.data.real + np.log(sums.data.imag) + by_size
@@ -143,11 +148,11 @@ class Chain:
         """
         pairs, prior, unasked = self.pairs, self.model.prior, self._unasked
         if unasked is None:
-            return merge(pairs.graph(self._pulls), labels, self._rng, prior.merge_penalty)
+            return merge(pairs.graph(self._weighed.pulls), labels, self._rng, prior.merge_penalty)
         odds = pairs.graph(prior.pair_odds(self._features)) + symmetric(
             pairs.item_count, unasked.left, unasked.right, prior.pair_odds(unasked.features)
         )
-        answers = pairs.graph(self._weights + 1j * pairs.called_same)
+        answers = pairs.graph(self._weighed.weights + 1j * pairs.called_same)
         while True:
             between, sizes = entries(between_clusters(answers, labels)), np.bincount(labels)
             if not len(between.row):
@@ -163,12 +168,23 @@ class Chain:
 
     def _rebuilt(self, labels: Ints) -> Ints:
         """Each cluster built anew from its items, since no single move would split it."""
-        within = self.pairs.graph(self._pulls * self.pairs.inside(labels)).copy()
+        within = self.pairs.graph(self._weighed.pulls * self.pairs.inside(labels)).copy()
         within.eliminate_zeros()
         return climb(within, np.arange(len(labels)), self._rng, self.model.prior.merge_penalty)
 
-    def _adopt(self, model: Model, weights: Floats) -> None:
-        self.model, self._weights = model, weights
-        self._pulls = model.prior.discounted(weights, self._features)
-        # As the parts of one complex number, weights and odds are summed in one product.
-        self._graph = self.pairs.graph(weights + 1j * model.prior.pair_odds(self._features))
+
+class _Weighed:
+    """The pairs as one model sees them. Each form is made when it is first read."""
+
+    def __init__(self, pairs: Pairs, features: Floats, prior: PlacePrior, weights: Floats) -> None:
+        self.weights = weights
+        self._pairs, self._features, self._prior = pairs, features, prior
+
+    @cached_property
+    def pulls(self) -> Floats:
+        return self._prior.discounted(self.weights, self._features)
+
+    @cached_property
+    def graph(self) -> sparse.csr_array:
+        """As the parts of one complex number, weights and odds are summed in one product."""
+        return self._pairs.graph(self.weights + 1j * self._prior.pair_odds(self._features))

@@ -22,7 +22,7 @@ import numpy as np
 
 from a3cnp.roles import Floats, Ints
 from a3cnp_plugins.beliefs.judges import PINNED, damping
-from a3cnp_plugins.beliefs.pairs import Flags, Pairs, components, sums
+from a3cnp_plugins.beliefs.pairs import Flags, Pairs, components, distinct, sums
 
 Pool: TypeAlias = Callable[[Floats, Ints, Ints], Floats]
 """The prior log-odds that two groups are one, from the sum of their pairs' prior odds and from the
@@ -149,15 +149,18 @@ class _Scales:
 
     def _places(self, groups: Ints, size: Ints, homes: Ints, weighed: Flags) -> _Places:
         pairs, labels, sizes = self.pairs, self.labels, np.bincount(self.labels)
-        ours, theirs = groups[pairs.left], groups[pairs.right]
-        forth, back = (np.flatnonzero(weighed[it] & (ours != theirs)) for it in (ours, theirs))
-        keys = np.append(ours[forth], theirs[back]) * len(sizes)
+        cut, is_weighed = ~pairs.inside(groups), weighed[groups]
+        # Each pair is seen from its left item's group, and from its right one's.
+        forth, back = cut & is_weighed[pairs.left], cut & is_weighed[pairs.right]
+        keys = groups[np.append(pairs.left[forth], pairs.right[back])] * len(sizes)
         keys += labels[np.append(pairs.right[forth], pairs.left[back])]
-        keys, row = np.unique(keys, return_inverse=True)
-        pair, (group, cluster) = np.append(forth, back), np.divmod(keys, len(sizes))
+        keys, row = distinct(keys)
+        rows_forth, rows_back = np.split(row, [forth.sum()])
+        group, cluster = np.divmod(keys, len(sizes))
 
         def total(values: Floats | Flags) -> Floats:
-            return sums(row, values[pair], len(keys))
+            seen_forth = sums(rows_forth, values[forth], len(keys))
+            return seen_forth + sums(rows_back, values[back], len(keys))
 
         at_home = cluster == homes[group]
         other_size = sizes[cluster] - at_home * size[group]
@@ -178,7 +181,7 @@ def _contracted(groups: Ints, left: Ints, right: Ints, ties: Floats) -> Ints:
     """Join each group to the neighbour with which it shares the greatest part of their ties."""
     count = int(groups.max()) + 1
     keys = np.append(groups[left] * count + groups[right], groups[right] * count + groups[left])
-    keys, row = np.unique(keys, return_inverse=True)
+    keys, row = distinct(keys)
     one, other = np.divmod(keys, count)
     shared = sums(row, np.tile(ties, 2), len(keys))
     closeness = shared / np.sqrt(sums(one, shared, count)[other])

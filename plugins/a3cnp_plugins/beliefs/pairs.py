@@ -15,6 +15,9 @@ from a3cnp_plugins.beliefs.families import find_families
 
 Flags: TypeAlias = NDArray[np.bool_]
 
+_DENSE = 3
+"""Keys below so many times their count are ticked off, in less time and memory than a sort."""
+
 
 def sums(groups: Ints, values: Floats | Ints | Flags, count: int) -> Floats:
     """The total of the values in each group, of which there are `count` at least."""
@@ -28,9 +31,18 @@ def components(item_count: int, left: Ints, right: Ints) -> Ints:
     return labels
 
 
+def distinct(keys: Ints) -> tuple[Ints, Ints]:
+    """The distinct keys in order, and each key's place among them. Keys are from 0."""
+    if keys.max(initial=0) > _DENSE * len(keys):
+        return np.unique(keys, return_inverse=True)
+    present = np.zeros(keys.max(initial=0) + 1, dtype=np.bool_)
+    present[keys] = True
+    return np.flatnonzero(present), np.cumsum(present)[keys] - 1
+
+
 def meet(labels: Ints, others: Ints) -> Ints:
     """Labels for the groups of items that two partitions both keep together."""
-    return np.unique(labels * (others.max(initial=0) + 1) + others, return_inverse=True)[1]
+    return distinct(labels * (others.max(initial=0) + 1) + others)[1]
 
 
 def pairs_inside(labels: Ints) -> int:
@@ -89,11 +101,8 @@ class Pairs:
         pinned[places[evidence.answers :]] = 2 * facts[:, 2] - 1
 
         judges = log.judge.max(initial=-1) + 2
-        rows, row, asked = np.unique(
-            places[: evidence.answers] * judges + log.judge + 1,
-            return_inverse=True,
-            return_counts=True,
-        )
+        rows, row = distinct(places[: evidence.answers] * judges + log.judge + 1)
+        asked = np.bincount(row)
         yes = np.bincount(row[log.same == 1], minlength=len(rows))
         tallies = Tallies(rows // judges, rows % judges, asked, yes)
         return cls(count, keys // count, keys % count, pinned, tallies, row)
@@ -147,7 +156,9 @@ class Pairs:
     def answered(self) -> tuple[Self, Ints]:
         """The `asked` pairs alone, with their items renumbered, and those items' old numbers."""
         kept = self.asked
-        items, ends = np.unique([self.left[kept], self.right[kept]], return_inverse=True)
+        items, ends = distinct(np.append(self.left[kept], self.right[kept]))
+        if kept.all() and len(items) == self.item_count:
+            return self, items
         left, right = ends.reshape(2, -1)
         tallies = self.tallies._replace(pair=(np.cumsum(kept) - 1)[self.tallies.pair])
         return type(self)(len(items), left, right, self.pinned[kept], tallies, self.tally_of), items
@@ -182,14 +193,14 @@ def symmetric(count: int, left: Ints, right: Ints, values: NDArray[Any]) -> spar
 
 def _appended(given: Ints, wanted: Ints) -> tuple[Ints, Ints]:
     """The distinct `given` keys followed by the other `wanted` ones, and where each of those is."""
-    distinct, which = np.unique(wanted, return_inverse=True)
-    if not len(distinct):
-        return given, which
+    keys, which = distinct(wanted)
+    if not (len(keys) and len(given)):
+        return (keys if len(keys) else given), which
     # The given keys may be millions, so they are looked up among the few, and never sorted.
-    nearest = np.minimum(np.searchsorted(distinct, given), len(distinct) - 1)
-    found = np.flatnonzero(distinct[nearest] == given)
-    places = np.full(len(distinct), -1)
+    nearest = np.minimum(np.searchsorted(keys, given), len(keys) - 1)
+    found = np.flatnonzero(keys[nearest] == given)
+    places = np.full(len(keys), -1)
     places[nearest[found]] = found
     new = places < 0
     places[new] = len(given) + np.arange(new.sum())
-    return np.append(given, distinct[new]), places[which]
+    return np.append(given, keys[new]), places[which]

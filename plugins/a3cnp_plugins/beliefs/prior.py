@@ -24,7 +24,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from a3cnp.roles import Candidates, Floats, Ints
-from a3cnp_plugins.beliefs.pairs import Flags, Pairs, sums, symmetric
+from a3cnp_plugins.beliefs.pairs import Flags, Pairs, distinct, sums, symmetric
 
 # The mean and the spread of a normal prior on the size exponent, and on each feature's slope. A
 # good score sets true pairs apart sharply, so the slopes of its two ranks may be steep. A steep
@@ -155,9 +155,10 @@ class PlacePrior:
         # Pins are not a sample of anything, so they teach nothing on how common matches are.
         free = pairs.pinned[links.data] == 0
         row, pair = links.row[free].astype(np.int64), links.data[free]
-        keys, option = np.unique(row * count + labels[links.col[free]], return_inverse=True)
-        cluster = keys % count
-        own = cluster == labels[items[keys // count]]
+        clusters = labels.max() + 1
+        keys, option = distinct(row * clusters + labels[links.col[free]])
+        cluster = keys % clusters
+        own = cluster == labels[items[keys // clusters]]
         others = np.bincount(labels)[cluster] - own
         penalty = math.log((np.sum(~own & (others > 1)) + 1) / (np.sum(own & (others > 1)) + 1))
 
