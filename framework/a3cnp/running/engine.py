@@ -30,6 +30,7 @@ from a3cnp.model.result import Progress, Status
 from a3cnp.model.transcript import Fate, Row, fate_of
 from a3cnp.roles import Entry, Estimate, Needs, Supply
 from a3cnp.running.commits import Commits, GroupCommit, WriteBehind
+from a3cnp.running.publishing import numbered
 from a3cnp.session.state import State
 
 
@@ -48,7 +49,7 @@ class Engine:
         self.outcome: Outcome | None = None
         self.state = state
         self.supply = supply
-        self._publish = publish
+        self._journal, self._publish = journal, publish
         self._writer = JournalWriter(journal, len(state.transcript)) if journal else None
         self._commits: Commits = WriteBehind(self._write)
         self._on_answer = registry.observers("a3cnp_on_answer")
@@ -242,10 +243,14 @@ class Engine:
             return self.outcome
         ending = self._ending or (None, None)
         snapshot = await self._commits.run(lambda: self.state.snapshot(*ending, final=False))
-        if snapshot.stop:
-            return await anyio.to_thread.run_sync(snapshot.outcome)
-        self._glimpse = await anyio.to_thread.run_sync(snapshot.estimate, self._glimpse)
-        return await anyio.to_thread.run_sync(snapshot.outcome, self._glimpse)
+        estimate = None
+        if not snapshot.stop:
+            estimate = await anyio.to_thread.run_sync(snapshot.estimate, self._glimpse)
+            self._glimpse = estimate
+        outcome = await anyio.to_thread.run_sync(snapshot.outcome, estimate)
+        if self._journal is None or self.outcome:
+            return self.outcome or outcome
+        return await self._commits.run(partial(numbered, self._journal, outcome))
 
     async def drop(self, judge: str) -> None:
         self._check_unpublished("no judge can be dropped")

@@ -34,11 +34,12 @@ def publish(
 ) -> Outcome:
     """A replay's clusters are `numbered_as` those of the journal that it read."""
     source = numbered_as or journal
-    shown, absent, first_unused = _earlier_numbers(source)
+    shown, absent, first_unused = earlier = _earlier_numbers(source)
     present = source.versions[-1].entities
     unfinished = outcome.result.status in (Status.INTERRUPTED, Status.WAITING)
-    numbers = lasting_numbers(outcome.partition, [shown[present], absent[present]], first_unused)
-    outcome = revised(outcome, numbers=numbers)
+    outcome = _numbered(outcome, earlier, present)
+    numbers = outcome.numbers
+    assert numbers is not None
     # A replay's copy has only today's rows, and so none that could come back.
     absent = np.zeros_like(absent) if source is not journal else np.maximum(shown, absent)
     absent[present] = 0
@@ -64,6 +65,16 @@ def publish(
         journal.enqueue(Change(facts=[("published", published)]))
         put_in_place(journal, drafted)
     return outcome
+
+
+def numbered(journal: Journal, outcome: Outcome) -> Outcome:
+    """The outcome with the cluster numbers that `publish` would give it."""
+    return _numbered(outcome, _earlier_numbers(journal), journal.versions[-1].entities)
+
+
+def _numbered(outcome: Outcome, earlier: _Earlier, present: list[int]) -> Outcome:
+    known = [earlier.shown[present], earlier.absent[present]]
+    return revised(outcome, numbers=lasting_numbers(outcome.partition, known, earlier.first_unused))
 
 
 def last_published(journal: Journal) -> Published | None:

@@ -90,7 +90,7 @@ def next_stage(journal: Journal, setup: Setup, candidates: int | None, **about: 
     if setup.clustering is not None:
         # An audit's vote on a pair ends when no judge is left. Adding judges later would reopen
         # the votes that went against the clustering and no others, which would bias the bounds.
-        fixed["judges for each pair"] = setup.problem.judges
+        fixed["number of judges"] = setup.problem.judges
     # Judges who see other columns may give other answers.
     if (columns := sorted(journal.versions[-1].columns)) != sorted(journal.versions[0].columns):
         fixed["columns"] = columns

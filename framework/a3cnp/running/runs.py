@@ -1,7 +1,8 @@
 """From a configuration to an engine that is ready to run, or to carry on."""
 
 import asyncio
-from collections.abc import Iterator
+import inspect
+from collections.abc import Awaitable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
@@ -14,12 +15,13 @@ import attrs
 from a3cnp.config.defaults import in_force, with_defaults
 from a3cnp.config.settings import Config
 from a3cnp.config.strategy import Chosen
-from a3cnp.errors import InputError, log
+from a3cnp.errors import InputError, PluginError, log
 from a3cnp.journal.records import Origin, identity
 from a3cnp.journal.store import Change, Journal
 from a3cnp.model.items import Items
+from a3cnp.model.questions import Question
 from a3cnp.report.wording import count
-from a3cnp.roles import Supply, workers
+from a3cnp.roles import Reply, Supply, workers
 from a3cnp.running import candidates, changed_table, inputs, resuming
 from a3cnp.running.candidates import Found
 from a3cnp.running.engine import Engine
@@ -27,7 +29,7 @@ from a3cnp.running.folder import claim, has_journal, keep_vectors
 from a3cnp.running.inputs import Given, truth_by_name
 from a3cnp.running.logs import caveats_beside, read_lessons
 from a3cnp.running.publishing import publish
-from a3cnp.session.contracts import with_methods
+from a3cnp.session.contracts import blame, with_methods
 from a3cnp.session.setup import Setup
 from a3cnp.session.state import State
 from a3cnp.tables.workbook import cells_as_stored
@@ -109,7 +111,13 @@ def open_oracle(oracle: Chosen[Any], items: Items | None, seed: int) -> Supply:
     if oracle.trait("open"):
         supply: Supply = oracle.plugin.open(items, seed)
         return with_methods(supply, "oracle", oracle, "open", "serve")
-    serve = workers(oracle.plugin.answer, oracle.trait("in_flight", 1))
+
+    def answer(question: Question) -> Awaitable[bool | Reply | None]:
+        if not inspect.isawaitable(reply := oracle.plugin.answer(question)):
+            raise PluginError(blame("oracle", oracle, "answer", 'must be defined with "async def"'))
+        return reply
+
+    serve = workers(answer, oracle.trait("in_flight", 1))
     return Supply(serve=serve, stock=oracle.trait("stock"))
 
 
@@ -122,7 +130,8 @@ def _read(
     supply = open_oracle(oracle, items, config.seed)
     if (items := supply.items if items is None else items) is None:
         raise InputError("This oracle has no items of its own. Name a file or folder in [items].")
-    if (config.items.candidates or given.candidates) and not config.strategy.takes_candidates:
+    has_candidates = config.items.candidates or given.candidates is not None
+    if has_candidates and not config.strategy.takes_candidates:
         raise InputError(
             'items.candidates: this strategy cannot use candidates. The presets "active-learning", '
             '"best-effort" and "certified" can.'

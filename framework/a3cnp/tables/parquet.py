@@ -21,7 +21,7 @@ def parquet_sheet(path: Path, file: BinaryIO) -> Sheet:
     except ImportError:
         raise InputError(
             f"{path} is a Parquet file, which needs pyarrow. Install it with "
-            "pip install 'a3cnp[parquet]', or save the table as CSV."
+            "pip install pyarrow, or save the table as CSV."
         ) from None
     with _damage_reported(path):
         source = pyarrow.parquet.ParquetFile(file)

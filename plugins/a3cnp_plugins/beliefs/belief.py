@@ -58,7 +58,7 @@ class BayesBelief:
     def __init__(self, evidence: Evidence, problem: Problem, previous: object) -> None:
         self._problem = problem
         # The caller's evidence goes on growing, so the answers are copied now.
-        self._log = evidence.log
+        self._evidence = Evidence.from_log(problem.item_count, evidence.log)
         self._start: _Start = previous._hand_on if isinstance(previous, BayesBelief) else _Start()
         self._hand_on: _Start = self._start
         self._reading: _Reading | None = None
@@ -150,18 +150,15 @@ class BayesBelief:
 
     @cached_property
     def _pairs(self) -> Pairs:
-        problem = self._problem
-        evidence = Evidence.from_log(problem.item_count, self._log)
-        return Pairs.of(evidence, problem.candidates, self._same_table())
+        return Pairs.of(self._evidence, self._problem.candidates, self._same_table())
 
     @cached_property
     def _pinned_pairs(self) -> Pairs:
         problem = self._problem
         if not problem.pins:
             return self._pairs
-        evidence = Evidence.from_log(problem.item_count, self._log)
         # Of two pins on one pair, the later counts.
-        return Pairs.of(evidence, problem.candidates, [*self._same_table(), *problem.pins])
+        return Pairs.of(self._evidence, problem.candidates, [*self._same_table(), *problem.pins])
 
     def _overruled(self, left: Ints, right: Ints) -> Flags:
         """Whether pins have changed the verdict on each pair, by moving one of its items.
@@ -196,9 +193,9 @@ class BayesBelief:
 
     def _same_table(self) -> list[tuple[int, int, bool]]:
         """Pins on the items of one table that answers link, directly or through a third item."""
-        sources, log = self._problem.sources, self._log
-        if sources is None:
+        if (sources := self._problem.sources) is None:
             return []
+        log = self._evidence.log
         same = log.same == 1
         links = symmetric(len(sources), log.left[same], log.right[same], np.ones(same.sum()))
         left, right = sparse.triu(links @ links + links, 1).coords
@@ -222,7 +219,7 @@ class BayesBelief:
             partition = self._unpinned
         if self._reading is None or self._reading.partition != partition:
             (pairs, items), model = self._answered, self._start.calibrated
-            if len(self._log.same):
+            if self._evidence.answers:
                 cold = min(max(_WORK // len(pairs), _WARM_STEPS), _COLD_STEPS)
                 chain = self._chain(model, self._problem.rng("calibration"))
                 labels = compact(partition.labels[items])
@@ -236,7 +233,7 @@ class BayesBelief:
         if self._doubted is None or self._doubted[0] != partition:
             problem, pairs, labels = self._problem, self._pinned_pairs, partition.labels
             model, blocked = self._around(partition), problem.candidates is not None
-            answers, weights = len(self._log.same), model.judges.weights(pairs)
+            answers, weights = self._evidence.answers, model.judges.weights(pairs)
             weights[pairs.pinned == 0] *= answers / (answers + _HALF_WEIGHT_AT)
             weights[(pairs.pinned == 0) & self._overruled(pairs.left, pairs.right)] = 0
             heard = self._unpinned.labels if problem.pins else labels
@@ -257,8 +254,8 @@ class BayesBelief:
 
     def _judge_count(self) -> int | None:
         """The most answers that a pair can get: as the oracle says, or one from each name."""
-        judge = self._log.judge
-        named = len(judge) and judge.min() >= 0
+        judge = self._pairs.tallies.judge
+        named = len(judge) and judge.min() > 0
         return self._problem.judges or (len(np.unique(judge)) if named else None)
 
 

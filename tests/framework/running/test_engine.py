@@ -120,6 +120,25 @@ def test_a_snapshot_shows_the_run_so_far_and_finishing_ends_it():
     assert run(script).status == "interrupted"
 
 
+def test_a_snapshot_of_a_resumed_run_keeps_the_cluster_numbers_that_were_published(tmp_path):
+    seen = []
+
+    def joining(pairs, answers):
+        async def script(desk):
+            for _ in range(answers):
+                question = await desk.take()
+                await desk.record(question, question.pair in pairs)
+            seen.append([row[:2] for row in (await desk.snapshot()).cluster_rows()][1:])
+
+        return script
+
+    run(joining([(2, 3)], 6), tmp_path)
+    run(joining([(0, 1), (2, 3)], 12), tmp_path)
+    before, after = (dict(rows) for rows in seen)
+    assert after["a"] == after["b"]
+    assert after["c"] == after["d"] == before["c"]
+
+
 def test_an_oracle_that_returns_early_ends_the_run_as_exhausted():
     async def script(desk):
         await desk.record(await desk.take(), True)

@@ -1,6 +1,7 @@
 """A plugin's wrong value is named where it enters."""
 
 import math
+from pathlib import Path
 from types import SimpleNamespace
 
 import attrs
@@ -13,6 +14,8 @@ from a3cnp.errors import PluginError
 from a3cnp.roles import Estimate, Partition, Verdict
 from tests.support import simulation
 from tests.toys import toys
+
+SHOPS = Path(__file__).parents[3] / "examples" / "dedupe" / "shops.csv"
 
 
 def returning(value):
@@ -77,6 +80,21 @@ def test_shares_that_are_no_allocation_get_a_warning(shares):
 def test_beliefs_that_are_none_are_named_under_best_effort_too():
     with pytest.raises(TypeError, match=r"beliefs .*Faulty.* returned None"):
         run({"preset": "best-effort", "beliefs": returning(None)})
+
+
+def test_an_answer_that_is_not_async_is_named():
+    @attrs.frozen
+    class Hasty:
+        def answer(self, question):
+            return True
+
+    with pytest.raises(PluginError, match=r"Hasty.*answer\(\) must be defined with"):
+        a3cnp.run({"oracle": Hasty(), "items": {"file": SHOPS}})
+
+
+def test_an_empty_list_of_candidates_is_refused_by_a_strategy_that_takes_none():
+    with pytest.raises(a3cnp.InputError, match="cannot use candidates"):
+        a3cnp.cluster("abc", str.__eq__, strategy="mixture", candidates=[])
 
 
 def test_an_oracle_that_opens_to_nothing_is_refused():

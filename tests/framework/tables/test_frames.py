@@ -76,7 +76,7 @@ def test_parquet_that_cannot_be_read_says_why(tmp_path, monkeypatch):
     path = save(tmp_path, b"PAR1\x15 cut short")
     assert "damaged Parquet" in complaint(tables.read_items, path)
     monkeypatch.setitem(sys.modules, "pyarrow.parquet", None)
-    assert "a3cnp[parquet]" in complaint(tables.read_items, path)
+    assert "pip install pyarrow" in complaint(tables.read_items, path)
 
 
 @pytest.mark.parametrize("library", ["pandas", "polars"])
