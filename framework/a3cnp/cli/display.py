@@ -3,6 +3,7 @@
 On a terminal, progress is a bar that is wiped at the end. In a log it is a line now and then.
 """
 
+import gc
 import sys
 import time
 from pathlib import Path
@@ -54,6 +55,9 @@ class Display:
         """Say what the run is likely to cost, and run it to its end."""
         self._hide_bar()
         self._asking, self._budget = True, engine.budget
+        # The libraries and the items stay to the end. If the garbage collector went through them
+        # again and again, every judge would wait a tenth of a second each time.
+        gc.freeze()
         try:
             if likely := forecast(engine):
                 say([likely], err=True)
@@ -65,6 +69,8 @@ class Display:
             # What a failed run has so far is no result to print.
             self._failed = True
             raise
+        finally:
+            gc.unfreeze()
 
     @hookimpl
     def a3cnp_on_answer(self, progress: Progress, summary: str | None) -> None:

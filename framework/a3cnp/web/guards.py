@@ -67,7 +67,10 @@ def guarded(app: ASGIApp) -> ASGIApp:
 async def _read(request: Request) -> bytes:
     head = sum(len(name) + len(value) for name, value in request.scope["headers"])
     head += len(request.scope["raw_path"]) + len(request.scope["query_string"])
-    _check_size(max(head, int(request.headers.get("content-length", 0))))
+    length = int(request.headers.get("content-length", 0))
+    _check_size(max(head, length))
+    if not length and "transfer-encoding" not in request.headers:
+        return b""
     body = b""
     with anyio.move_on_after(_UPLOAD_SECONDS):
         async for chunk in request.stream():

@@ -16,6 +16,7 @@ answer can still be corrected:
 - A judge who works alone keeps an overdue lease: it holds up nobody, and could not be given again.
 """
 
+import math
 import time
 from collections import defaultdict
 from collections.abc import Callable
@@ -60,6 +61,8 @@ class Leases:
         self._clock = clock
         self._by_id: dict[str, Lease] = {}
         self._in_flight: dict[str, Lease] = {}
+        self._oldest = -math.inf
+        """No lease in flight has an earlier `since`, so most requests need not look at any."""
         self._closed = False
         self._taken = self._written = 0
         """How many leases this run has given out, and how many of those are on the disk."""
@@ -242,7 +245,11 @@ class Leases:
             self._end(lease, Phase.FINAL)
 
     async def _expire_lapsed(self) -> None:
-        overdue = self._clock() - self._lease_seconds
+        now = self._clock()
+        overdue = now - self._lease_seconds
+        if overdue < self._oldest:
+            return
+        self._oldest = min((lease.since for lease in self._in_flight.values()), default=now)
         for lease in [lease for lease in self._in_flight.values() if lease.since <= overdue]:
             async with self.workloads[lease.judge].lock:
                 if self._lapsed(lease):

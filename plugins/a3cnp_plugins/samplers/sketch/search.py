@@ -238,7 +238,9 @@ class Search:
     def _review_is_due(self) -> bool:
         shared = self._view.verdict.estimate is not self._rules_estimate
         growth = _EARLY_GROWTH if shared else _REVIEW_GROWTH
-        return self._evidence.answers > self._reviewed_at * growth + _REVIEW_GAP
+        # While a crowd has many questions out, a few more answers are not worth their waiting.
+        gap = max(_REVIEW_GAP, len(self._in_flight))
+        return self._evidence.answers > self._reviewed_at * growth + gap
 
     def _go_on_reviewing(self, steps: int | None) -> bool:
         """Take so many steps of the review, or with None all. Say whether there were any."""
