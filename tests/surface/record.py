@@ -1,6 +1,6 @@
 """Lists the public surface, one promise a line. At a release, keep the list:
 
-python -m tests.surface.record > tests/surface/COMMIT.txt
+python -m tests.surface.record > tests/surface/RELEASE.txt
 """
 
 import enum

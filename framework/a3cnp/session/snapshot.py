@@ -28,6 +28,10 @@ _A_FLOOR = (
     "The judges often make the same mistakes, which the answers cannot show. So more items are "
     "likely to be misplaced than the confidences say: take that figure as a floor."
 )
+_NEVER_COMPARED = (
+    "Much of that doubt comes from items that were never compared. If only look-alike pairs were "
+    "asked, the figure is far too high: name those pairs in items.candidates."
+)
 _LEAST_ALIKE = 5
 """Fewer answers than this may well be all alike by chance."""
 
@@ -115,7 +119,9 @@ class Snapshot:
         warnings = [*objections, *self.warnings, *said, *setup.notes, *self._suspicions()]
         notes = self.verdict.notes or verdicts[0].notes
         if estimate and not (notes or guarantee) and _errors_persist(estimate):
-            notes = (_A_FLOOR,)
+            # Where most items are in doubt, that comes from the pairs that nobody was asked about.
+            unasked = setup.candidates is None and confidence.mean() < 0.5
+            notes = (_NEVER_COMPARED if unasked else _A_FLOOR,)
         result = Result(
             status=status,
             clusters=[],

@@ -2,6 +2,7 @@
 
 import pytest
 
+import a3cnp
 from tests.plugins.beliefs.logs import majority_vote, most_repeated, public_case
 from tests.support import printed
 
@@ -39,3 +40,11 @@ def test_replays_beat_voting_on_every_log_and_reach_a_mean_f1_of_075(data):
 def test_it_keeps_up_with_a_vote_where_judges_share_their_mistakes(data, name, least_repeats):
     case = most_repeated(public_case(data / "logs" / name), least_repeats)
     assert case.fitted_f1() >= case.f1(majority_vote(case.evidence)) - 0.02
+
+
+@pytest.mark.parametrize(
+    ("name", "said"), [("birds20-active", "a floor"), ("llm-amazon-google", "never compared")]
+)
+def test_a_replay_calls_its_doubt_a_floor_unless_that_comes_from_unasked_pairs(data, name, said):
+    [note] = a3cnp.replay(data / "logs" / name / "answers.csv").notes
+    assert said in note
