@@ -144,6 +144,7 @@ class Engine:
     async def take(
         self, judge: str | None = None, *, avoid: Container[Pair] = ()
     ) -> Question | None:
+        # Here and in `record`, plain cases skip every call that they can: a sweep makes millions.
         commits, name = self._commits, None if judge is None else judge_name(judge)
         if time.monotonic() >= commits.next_checkpoint:
             await commits.checkpoint()

@@ -12,6 +12,7 @@ from a3cnp.journal.versions import key_count
 from a3cnp.model.arrays import Ints
 from a3cnp.model.changes import lasting_numbers
 from a3cnp.model.outcome import Outcome, revised
+from a3cnp.model.partition import Partition
 from a3cnp.model.result import Status
 from a3cnp.running.output_files import drafts, put_in_place
 from a3cnp.session.certificate import promised_risk
@@ -28,6 +29,11 @@ class _Earlier(NamedTuple):
     """The last ones of the rows that had left the table by then."""
     first_unused: int
 
+    def carried_to(self, partition: Partition, present: list[int]) -> Ints:
+        """The cluster numbers for a partition of the `present` entities."""
+        known = [self.shown[present], self.absent[present]]
+        return lasting_numbers(partition, known, self.first_unused)
+
 
 def publish(
     journal: Journal, outcome: Outcome, state: State, numbered_as: Journal | None = None
@@ -37,9 +43,8 @@ def publish(
     shown, absent, first_unused = earlier = _earlier_numbers(source)
     present = source.versions[-1].entities
     unfinished = outcome.result.status in (Status.INTERRUPTED, Status.WAITING)
-    outcome = _numbered(outcome, earlier, present)
-    numbers = outcome.numbers
-    assert numbers is not None
+    numbers = earlier.carried_to(outcome.partition, present)
+    outcome = revised(outcome, numbers=numbers)
     # A replay's copy has only today's rows, and so none that could come back.
     absent = np.zeros_like(absent) if source is not journal else np.maximum(shown, absent)
     absent[present] = 0
@@ -69,12 +74,8 @@ def publish(
 
 def numbered(journal: Journal, outcome: Outcome) -> Outcome:
     """The outcome with the cluster numbers that `publish` would give it."""
-    return _numbered(outcome, _earlier_numbers(journal), journal.versions[-1].entities)
-
-
-def _numbered(outcome: Outcome, earlier: _Earlier, present: list[int]) -> Outcome:
-    known = [earlier.shown[present], earlier.absent[present]]
-    return revised(outcome, numbers=lasting_numbers(outcome.partition, known, earlier.first_unused))
+    numbers = _earlier_numbers(journal).carried_to(outcome.partition, journal.versions[-1].entities)
+    return revised(outcome, numbers=numbers)
 
 
 def last_published(journal: Journal) -> Published | None:

@@ -233,7 +233,9 @@ def _warnings(assessment: _Assessment, problem: Problem, stop: bool) -> Iterator
             "candidates."
         )
     persist = getattr(assessment.belief, "errors_persist", None)
-    if persist and persist(assessment.estimate.partition):
+    # Where most items are in doubt for want of comparisons, the figure may as well be too high.
+    mostly_unasked = assessment.compared < 1 and misplaced.mean() > 0.5
+    if persist and not mostly_unasked and persist(assessment.estimate.partition):
         yield (
             "The judges often make the same mistakes, and a mistake that most of them share cannot "
             "be seen. So the expected number of misplaced items is a floor: the true number may be "

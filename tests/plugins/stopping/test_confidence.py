@@ -87,3 +87,10 @@ def test_the_figure_is_called_a_floor_on_birds_that_people_confuse(data):
         "replay", log, "--set=strategy.preset=best-effort", "--set=strategy.check_every=1"
     )
     assert any("floor" in warning for warning in result["warnings"])
+
+
+def test_the_figure_is_no_floor_where_most_of_it_comes_from_unasked_pairs(data):
+    log = data / "logs" / "llm-amazon-google" / "answers.csv"
+    result = a3cnp.replay(log, strategy="best-effort")
+    assert any("never compared" in warning for warning in result.warnings)
+    assert not any("floor" in said for said in (*result.warnings, *result.notes))
