@@ -19,7 +19,15 @@ from a3cnp_plugins.beliefs.confidence import Misplacement, doubts
 from a3cnp_plugins.beliefs.consensus import agreement, consensus, draws
 from a3cnp_plugins.beliefs.judges import correlation
 from a3cnp_plugins.beliefs.moves import compact
-from a3cnp_plugins.beliefs.pairs import Flags, Pairs, distinct, pairs_inside, sums, symmetric
+from a3cnp_plugins.beliefs.pairs import (
+    Flags,
+    Pairs,
+    distinct,
+    pair_keys,
+    pairs_inside,
+    sums,
+    symmetric,
+)
 from a3cnp_plugins.beliefs.pins import heed_pins
 from a3cnp_plugins.beliefs.prior import LEAST_ODDS, pair_features, score_ranks
 from a3cnp_plugins.beliefs.search import one_of_each_source
@@ -82,17 +90,16 @@ class BayesBelief:
         # Answers that never contradict each other give no ground for overruling any.
         if (pairs.inside(found) & pairs.called_different).any():
             rng, start = problem.rng("posterior"), self._start
-            chain = self._chain(start.searched or start.calibrated, rng)
             warm = None if start.labels is None else start.labels[items]
-            drawn = draws(chain, warm)
+            drawn, model = draws(self._chain(start.searched or start.calibrated, rng), warm)
             found = consensus(pairs, drawn, rng)
-            persistent = _persist_on_pairs(pairs, chain.model)
+            persistent = _persist_on_pairs(pairs, model)
             margin = _EXPONENT_ERROR / math.sqrt(len(pairs))
-            blocked = problem.candidates is not None or chain.model.prior.blocking > margin
+            blocked = problem.candidates is not None or model.prior.blocking > margin
             found = heed_votes(
                 pairs, found, agreement(drawn), rng, persistent=persistent, blocked=blocked
             )
-            self._hand_on = self._hand_on._replace(searched=chain.model)
+            self._hand_on = self._hand_on._replace(searched=model)
         if problem.sources is not None and len(pairs):
             weights = (self._hand_on.searched or Model()).judges.weights(pairs)
             ends = pairs.left, pairs.right
@@ -286,8 +293,7 @@ def _resemblance(pairs: Pairs, labels: Ints, model: Model) -> float:
     """
     opinions, yes = model.judges.opinions(pairs)
     between = np.flatnonzero((opinions > 0) & ~pairs.inside(labels))
-    ends = labels[pairs.left[between]], labels[pairs.right[between]]
-    _, block = distinct(np.minimum(*ends) * (labels.max() + 1) + np.maximum(*ends))
+    _, block = distinct(pair_keys(labels, pairs.left[between], pairs.right[between]))
     count = np.bincount(block)
     several = count > 1
     if (count - 1).sum() < _SEEN_IN:

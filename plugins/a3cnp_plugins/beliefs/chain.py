@@ -100,7 +100,8 @@ class Chain:
     def _chance_same(self, labels: Ints) -> Floats:
         """For each pair, as seen from the item that is likelier to be in the wrong place."""
         pairs, count = self.pairs, len(labels)
-        options, log_odds = self._options(labels)
+        options = entries(totals(self._weighed.graph, labels))
+        log_odds = self._log_odds(options, labels, options.data.imag)
         starts = np.searchsorted(options.row, np.arange(count + 1))
         chance = sparse.csr_array((chances(log_odds, options.row, count), options.col, starts))
         chance.sort_indices()
@@ -128,17 +129,22 @@ class Chain:
 
     def _sweep(self, labels: Ints) -> Ints:
         """Let every item draw its cluster given the others', by the Gumbel trick."""
-        options, log_odds = self._options(labels)
-        luck = -np.log(self._rng.standard_exponential(len(labels) + len(log_odds)))
-        bar, scores = luck[: len(labels)], log_odds + luck[len(labels) :]
+        options = entries(totals(self._weighed.graph, labels))
+        bar = -np.log(self._rng.standard_exponential(len(labels)))
+        luck = self._rng.standard_exponential(len(options.row))
+        scores = self._log_odds(options, labels, np.divide(options.data.imag, luck, out=luck))
         return move(labels, choose(options, scores, bar, alone(labels)), self._rng)
 
-    def _options(self, labels: Ints) -> tuple[Entries, Floats]:
-        """The clusters that each item has pairs with, and its log-odds for each against none."""
-        sums = totals(self._weighed.graph, labels)
-        others = np.bincount(labels)[sums.col] - (sums.col == labels[sums.row])
-        by_size = self.model.prior.size_exponent * np.log(others)
-        return sums, sums.data.real + np.log(sums.data.imag) + by_size
+    def _log_odds(self, options: Entries, labels: Ints, odds: Floats) -> Floats:
+        """Of an item's belonging to a cluster, against none, given the `odds` of their pairs."""
+        sizes, exponent = np.bincount(labels), self.model.prior.size_exponent
+        log_odds: Floats = np.log(odds)
+        log_odds += options.data.real
+        log_odds += (exponent * np.log(sizes))[options.col]
+        # An item does not count towards the size of its own cluster.
+        own = np.flatnonzero(options.col == labels[options.row])
+        log_odds[own] += exponent * np.log1p(-1 / sizes[options.col[own]])
+        return log_odds
 
     def _merged(self, labels: Ints) -> Ints:
         """Merge clusters that are likelier one than two.
@@ -148,7 +154,8 @@ class Chain:
         """
         pairs, prior, unasked = self.pairs, self.model.prior, self._unasked
         if unasked is None:
-            return merge(pairs.graph(self._weighed.pulls), labels, self._rng, prior.merge_penalty)
+            pulls = totals(pairs.graph(self._weighed.pulls), labels)
+            return merge(pulls, labels, self._rng, prior.merge_penalty)
         odds = pairs.graph(prior.pair_odds(self._features)) + symmetric(
             pairs.item_count, unasked.left, unasked.right, prior.pair_odds(unasked.features)
         )

@@ -22,7 +22,7 @@ import numpy as np
 
 from a3cnp.roles import Floats, Ints
 from a3cnp_plugins.beliefs.judges import PINNED, damping
-from a3cnp_plugins.beliefs.pairs import Flags, Pairs, components, distinct, sums
+from a3cnp_plugins.beliefs.pairs import Flags, Pairs, components, distinct, pair_keys, sums
 
 Pool: TypeAlias = Callable[[Floats, Ints, Ints], Floats]
 """The prior log-odds that two groups are one, from the sum of their pairs' prior odds and from the
@@ -82,6 +82,14 @@ class _Places(NamedTuple):
     """Whether every pair between the two has all the answers that it can get."""
 
 
+class _Links(NamedTuple):
+    """A row for every two parts of one cluster that have pairs between them."""
+
+    left: Ints
+    right: Ints
+    ties: Floats
+
+
 @attrs.frozen(eq=False)
 class _Scales:
     pairs: Pairs
@@ -98,21 +106,23 @@ class _Scales:
         """Ever larger parts of the clusters, each with the least size that is new."""
         pairs, labels = self.pairs, self.labels
         sizes = np.bincount(labels)[labels]
-        links = np.flatnonzero(pairs.inside(labels) & (sizes[pairs.left] >= _LEAST_SPLIT))
-        ones = np.ones(len(links), dtype=np.int64)
-        before = self.pool(self.prior[links], ones, ones)
-        # Every pair counts for a little, so that each part finds a neighbour.
-        ties = np.logaddexp(0, np.clip(self.weights[links] + before, -_SURE, _SURE))
+        links = self._links(pairs.inside(labels) & (sizes >= _LEAST_SPLIT)[pairs.left])
         groups = np.arange(len(labels))
-        while len(links):
-            groups = _contracted(groups, pairs.left[links], pairs.right[links], ties)
+        while len(links.ties):
+            joined = _with_closest(links, int(groups.max()) + 1)
+            groups, links = joined[groups], _contracted(links, joined)
             # A part of more than half is the rest of smaller ones, and a whole cluster is no part.
-            between = groups[pairs.left[links]] != groups[pairs.right[links]]
-            links, ties = links[between], ties[between]
             is_part = 2 * np.bincount(groups)[groups] <= sizes
             if is_part.any():
                 singly = groups.max() + 1 + np.arange(len(groups))
                 yield np.where(is_part, groups, singly), 2
+
+    def _links(self, chosen: Flags) -> _Links:
+        one = np.ones(1, dtype=np.int64)
+        log_odds = self.weights[chosen] + self.pool(self.prior[chosen], one, one)
+        # Every pair counts for a little, so that each part finds a neighbour.
+        ties = np.logaddexp(0, log_odds.clip(-_SURE, _SURE))
+        return _Links(self.pairs.left[chosen], self.pairs.right[chosen], ties)
 
     def weigh(self, groups: Ints, least: int) -> tuple[Floats, Floats]:
         """The chance that each group belongs elsewhere, and the part that questions can remove.
@@ -177,17 +187,26 @@ class _Scales:
         return _Places(group, cluster, at_home, other_size, odds, spent)
 
 
-def _contracted(groups: Ints, left: Ints, right: Ints, ties: Floats) -> Ints:
-    """Join each group to the neighbour with which it shares the greatest part of their ties."""
-    count = int(groups.max()) + 1
-    keys = np.append(groups[left] * count + groups[right], groups[right] * count + groups[left])
-    keys, row = distinct(keys)
-    one, other = np.divmod(keys, count)
-    shared = sums(row, np.tile(ties, 2), len(keys))
-    closeness = shared / np.sqrt(sums(one, shared, count)[other])
-    order = np.lexsort((-closeness, one))
-    closest = order[np.unique(one[order], return_index=True)[1]]
-    return components(count, one[closest], other[closest])[groups]
+def _with_closest(links: _Links, count: int) -> Ints:
+    """Join each part to the neighbour with which it shares the greatest part of their ties."""
+    left, right, ties = links
+    scale = np.sqrt(sums(left, ties, count) + sums(right, ties, count))
+    sides = (left, right, ties / scale[right]), (right, left, ties / scale[left])
+    best, closest = np.zeros(count), np.full(count, count)
+    for one, _, closeness in sides:
+        np.maximum.at(best, one, closeness)
+    for one, other, closeness in sides:
+        won = closeness == best[one]
+        np.minimum.at(closest, one[won], other[won])
+    linked = np.flatnonzero(closest < count)
+    return components(count, linked, closest[linked])
+
+
+def _contracted(links: _Links, joined: Ints) -> _Links:
+    """The links that are left between the `joined` parts, summed."""
+    between = joined[links.left] != joined[links.right]
+    keys, row = distinct(pair_keys(joined, links.left[between], links.right[between]))
+    return _Links(*np.divmod(keys, joined.max() + 1), sums(row, links.ties[between], len(keys)))
 
 
 def _of_other_tables(groups: Ints, labels: Ints, sources: Ints) -> Ints:

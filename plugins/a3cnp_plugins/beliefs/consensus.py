@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from a3cnp.roles import Ints
-from a3cnp_plugins.beliefs.chain import Chain
+from a3cnp_plugins.beliefs.chain import Chain, Model
 from a3cnp_plugins.beliefs.judges import PINNED
 from a3cnp_plugins.beliefs.pairs import Pairs, meet, pairs_inside
 from a3cnp_plugins.beliefs.search import climb
@@ -20,16 +20,17 @@ _STUCK = 0.3
 """The share of draws that may come from runs that got stuck: two runs of the six."""
 
 
-def draws(chain: Chain, start: Ints | None) -> list[Ints]:
+def draws(chain: Chain, start: Ints | None) -> tuple[list[Ints], Model]:
+    """Partitions from the posterior, and the model that was fitted on the way."""
     if start is not None:
-        return list(chain.run(start, *_WARM_ROUNDS))
+        return list(chain.run(start, *_WARM_ROUNDS)), chain.model
     # A run seldom leaves the region that it began in, so effort goes into several.
     rounds = max(min(_WORK // len(chain.pairs), 3 * chain.pairs.item_count), _FEWEST_ROUNDS)
     runs = min(max(rounds // _ROUNDS_A_RUN, 1), _MOST_RUNS)
     rounds = min(rounds, _ROUNDS_A_RUN)
     settling = rounds * 3 // 5
     each = [chain.run(None, settling, rounds - settling, lone=runs == 1) for _ in range(runs)]
-    return [draw for run in each for draw in run]
+    return [draw for run in each for draw in run], chain.model
 
 
 def agreement(draws: Sequence[Ints]) -> float:

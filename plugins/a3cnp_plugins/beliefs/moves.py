@@ -26,16 +26,19 @@ def entries(matrix: sparse.csr_array) -> Entries:
     return Entries(rows, matrix.indices.astype(np.int64), matrix.data)
 
 
-def totals(graph: sparse.csr_array, labels: Ints) -> Entries:
+def totals(graph: sparse.csr_array, labels: Ints) -> sparse.csr_array:
     """The matrix of items by clusters that sums the values of the pairs between them."""
-    return entries(graph @ membership(labels))
-
-
-def membership(labels: Ints) -> sparse.csr_array:
-    """The matrix of items by clusters with a one for each member."""
     count = len(labels)
     columns, starts = labels.astype(np.int32), np.arange(count + 1, dtype=np.int32)
-    return sparse.csr_array((np.ones(count), columns, starts), (count, labels.max() + 1))
+    return graph @ sparse.csr_array((np.ones(count), columns, starts), (count, labels.max() + 1))
+
+
+def by_cluster(matrix: sparse.csr_array, labels: Ints) -> sparse.csr_array:
+    """A matrix with a row for each item, summed to one for each cluster."""
+    members = np.argsort(labels, kind="stable").astype(np.int32)
+    starts = np.append(0, np.cumsum(np.bincount(labels))).astype(np.int32)
+    shape = len(starts) - 1, len(labels)
+    return sparse.csr_array((np.ones(len(labels)), members, starts), shape) @ matrix
 
 
 def alone(labels: Ints) -> Ints:

@@ -37,12 +37,25 @@ def distinct(keys: Ints) -> tuple[Ints, Ints]:
         return np.unique(keys, return_inverse=True)
     present = np.zeros(keys.max(initial=0) + 1, dtype=np.bool_)
     present[keys] = True
-    return np.flatnonzero(present), np.cumsum(present)[keys] - 1
+    found, places = np.flatnonzero(present), np.empty(len(present), dtype=np.int64)
+    places[found] = np.arange(len(found))
+    return found, places[keys]
 
 
 def meet(labels: Ints, others: Ints) -> Ints:
     """Labels for the groups of items that two partitions both keep together."""
     return distinct(labels * (others.max(initial=0) + 1) + others)[1]
+
+
+def pair_keys(labels: Ints, left: Ints, right: Ints) -> Ints:
+    """For each pair, its smaller label times the number of labels, plus its larger label."""
+    one, other = labels[left], labels[right]
+    keys: Ints = np.minimum(one, other)
+    keys *= labels.max()
+    # Since the smaller is counted again here, this adds the larger.
+    keys += one
+    keys += other
+    return keys
 
 
 def pairs_inside(labels: Ints) -> int:

@@ -64,15 +64,19 @@ def score_ranks(candidates: Candidates, item_count: int) -> Floats:
 
 
 def pair_features(pairs: Pairs, ranks: Floats) -> Floats:
-    """Rows for: any pair; how few others its items have; a candidate; its `score_ranks`."""
-    features = np.zeros((len(_GUESS) - 1, len(pairs)))
+    """Rows for: any pair; how few others its items have; a candidate; its `score_ranks`.
+
+    Without candidates there are only the first two.
+    """
+    features = np.zeros((len(_GUESS) - 1 if ranks.size else _CANDIDATE, len(pairs)))
     features[0] = 1
     if len(pairs):
         degrees = np.bincount(np.append(pairs.left, pairs.right)).astype(np.float64)
         rivals = np.log(degrees[pairs.left] * degrees[pairs.right]) / 2
         features[1] = rivals.mean() - rivals
-    features[_CANDIDATE, : ranks.shape[1]] = 1
-    features[_BY_SCORE, : ranks.shape[1]] = ranks
+    if ranks.size:
+        features[_CANDIDATE, : ranks.shape[1]] = 1
+        features[_BY_SCORE, : ranks.shape[1]] = ranks
     return features
 
 
@@ -90,7 +94,8 @@ class PlacePrior:
         return max(_BLOCKED_BELOW - self.size_exponent, 0)
 
     def pair_odds(self, features: Floats) -> Floats:
-        odds: Floats = LEAST_ODDS + 1 / (np.exp(-self.slopes @ features) + 1 / _MOST_ODDS)
+        against = np.exp(-self.slopes[: len(features)] @ features)
+        odds: Floats = LEAST_ODDS + 1 / (against + 1 / _MOST_ODDS)
         return odds
 
     def size_effect(self, size: Ints, other_size: Ints, *, blocked: bool) -> Floats:
@@ -114,6 +119,8 @@ class PlacePrior:
 
         Otherwise stray answers would chain small clusters into one that no single move breaks up.
         """
+        if len(features) <= _CANDIDATE:
+            return weights
         against = -np.log(self.pair_odds(features)) * features[_CANDIDATE]
         discounted: Floats = weights - np.clip(against, 0, np.maximum(weights, 0))
         return discounted
@@ -162,7 +169,7 @@ class PlacePrior:
         others = np.bincount(labels)[cluster] - own
         penalty = math.log((np.sum(~own & (others > 1)) + 1) / (np.sum(own & (others > 1)) + 1))
 
-        design = np.empty((len(_GUESS), len(pair)))
+        design = np.empty((1 + len(features), len(pair)))
         design[0] = np.log(others)[option]
         features.take(pair, axis=1, out=design[1:], mode="clip")
         support = sums(option, weights[pair], len(keys))[option]
@@ -185,16 +192,18 @@ class PlacePrior:
 
         The options of one choice share a number in `rows`, and lie next to each other.
         """
-        point, count = np.array([self.size_exponent, *self.slopes]), rows.max(initial=0) + 1
+        used, count = len(design), rows.max(initial=0) + 1
+        point = np.array([self.size_exponent, *self.slopes[: used - 1]])
+        guess, precision = _GUESS[:used], _SPREAD[:used] ** -2
         starts = np.flatnonzero(np.diff(rows, prepend=-1))
         for _ in range(steps):
             log_odds = point @ design
             foreseen = chances(log_odds, rows, count)
-            slope = design @ (outcomes(log_odds) - foreseen) - (point - _GUESS) / _SPREAD**2
+            slope = design @ (outcomes(log_odds) - foreseen) - (point - guess) * precision
             weighted = design * foreseen
             means = np.add.reduceat(weighted, starts, axis=1)
-            curve = weighted @ design.T - means @ means.T + np.diag(_SPREAD**-2)
-            moving = free & (_SLOPES | (point[0] < 0 or slope[0] < 0))
+            curve = weighted @ design.T - means @ means.T + np.diag(precision)
+            moving = (free & (_SLOPES | (point[0] < 0 or slope[0] < 0)))[:used]
             step = np.zeros_like(point)
             step[moving] = np.linalg.solve(curve[np.ix_(moving, moving)], slope[moving])
             reach = math.sqrt(np.square(step @ design).sum() / max(len(rows), 1))
@@ -202,7 +211,8 @@ class PlacePrior:
             point[0] = min(point[0], 0)
             if np.abs(step).max() < _SETTLED:
                 break
-        return attrs.evolve(self, size_exponent=float(point[0]), slopes=point[1:])
+        slopes = np.append(point[1:], self.slopes[used - 1 :])
+        return attrs.evolve(self, size_exponent=float(point[0]), slopes=slopes)
 
 
 def chances(log_odds: Floats, rows: Ints, count: int) -> Floats:

@@ -13,10 +13,10 @@ from a3cnp.roles import Floats, Ints
 from a3cnp_plugins.beliefs.moves import (
     Entries,
     alone,
+    by_cluster,
     choose,
     compact,
     entries,
-    membership,
     move,
     totals,
 )
@@ -84,40 +84,47 @@ def climb(
     graph: sparse.csr_array, labels: Ints, rng: np.random.Generator, merge_penalty: float = 0.0
 ) -> Ints:
     """Move items and merge clusters while that helps."""
+    pulls = totals(graph, labels)
     for _ in range(_MOST_STEPS):
-        before, labels = labels, merge(graph, _step(graph, labels, rng), rng, merge_penalty)
-        if labels is before:
+        before, moved = labels, _step(entries(pulls), labels, rng)
+        # This product is most of the cost, and holds for as long as the labels do.
+        if moved is not before:
+            pulls = totals(graph, moved)
+        labels = merge(pulls, moved, rng, merge_penalty)
+        if labels is not moved:
+            pulls = totals(graph, labels)
+        elif labels is before:
             break
     return labels
 
 
 def merge(
-    graph: sparse.csr_array, labels: Ints, rng: np.random.Generator, merge_penalty: float
+    pulls: sparse.csr_array, labels: Ints, rng: np.random.Generator, merge_penalty: float
 ) -> Ints:
     """Merge clusters of several items whose weight between them passes the penalty, best first.
 
-    If there are none, `labels` itself is returned.
+    `pulls` is the `totals` of the weights. If nothing merges, `labels` itself is returned.
     """
-    between = entries(between_clusters(graph, labels))
+    between = entries(by_cluster(pulls, labels))
     return merge_by(between, between.data - merge_penalty, labels, rng)
 
 
 def between_clusters(graph: sparse.csr_array, labels: Ints) -> sparse.csr_array:
     """The matrix of clusters by clusters that sums the values of the pairs between them."""
-    members = membership(labels)
-    return members.T.tocsr() @ (graph @ members)
+    return by_cluster(totals(graph, labels), labels)
 
 
 def merge_by(between: Entries, gains: Floats, labels: Ints, rng: np.random.Generator) -> Ints:
     """As `merge`, given what each entry of `between_clusters` would gain."""
     sizes = np.bincount(labels)
-    guest, host = sizes[between.row], sizes[between.col]
-    fits = (between.row != between.col) & (guest > 1) & (guest <= host)
-    gains = np.where(fits, _untied(gains, rng), 0)
+    gains = _untied(gains, rng)
+    kept = np.flatnonzero(gains >= _TINY)
+    guest, host = between.row[kept], between.col[kept]
+    kept = kept[(guest != host) & (sizes[guest] > 1) & (sizes[guest] <= sizes[host])]
+    between, gains = Entries(*(column[kept] for column in between)), gains[kept]
     into = np.arange(len(sizes))
-    hosts = choose(between, gains, np.full(len(sizes), _TINY), into)
+    hosts = choose(between, gains, np.zeros(len(sizes)), into)
     offers = np.flatnonzero(between.col == hosts[between.row])
-    offers = offers[fits[offers]]
     if not len(offers):
         return labels
     # Nothing is known of how two guests get on, so a host takes several only if they are small.
@@ -131,9 +138,8 @@ def merge_by(between: Entries, gains: Floats, labels: Ints, rng: np.random.Gener
     return compact(into[labels])
 
 
-def _step(graph: sparse.csr_array, labels: Ints, rng: np.random.Generator) -> Ints:
+def _step(pulls: Entries, labels: Ints, rng: np.random.Generator) -> Ints:
     """Move items to the clusters that pull them hardest."""
-    pulls = totals(graph, labels)
     own = pulls.col == labels[pulls.row]
     held = np.zeros(len(labels))
     held[pulls.row[own]] = pulls.data[own]
@@ -144,4 +150,7 @@ def _step(graph: sparse.csr_array, labels: Ints, rng: np.random.Generator) -> In
 
 def _untied(weights: Floats, rng: np.random.Generator) -> Floats:
     """The weights with their ties broken by lot, so that the items' order decides nothing."""
-    return weights - _TINY * rng.random(len(weights))
+    untied = rng.random(len(weights))
+    untied *= -_TINY
+    untied += weights
+    return untied

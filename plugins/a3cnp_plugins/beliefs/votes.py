@@ -13,7 +13,7 @@ import numpy as np
 
 from a3cnp.roles import Ints
 from a3cnp_plugins.beliefs.judges import PINNED
-from a3cnp_plugins.beliefs.pairs import Flags, Pairs
+from a3cnp_plugins.beliefs.pairs import Flags, Pairs, distinct, pair_keys, sums
 from a3cnp_plugins.beliefs.search import local_search
 
 _QUORUM = 3
@@ -57,8 +57,6 @@ def heed_votes(
     # A vote for "same" has a little more than one against, so that it takes two to outvote it.
     weights = np.where(won, 1.5 * voted, -1.0) + PINNED * pairs.pinned.astype(np.float64)
     between = ~pairs.inside(labels)
-    ends = labels[pairs.left[between]], labels[pairs.right[between]]
-    count = int(labels.max()) + 1
-    keys, which = np.unique(np.minimum(*ends) * count + np.maximum(*ends), return_inverse=True)
-    totals = np.bincount(which, weights[between], len(keys)).astype(np.float64)
+    keys, which = distinct(pair_keys(labels, pairs.left[between], pairs.right[between]))
+    count, totals = int(labels.max()) + 1, sums(which, weights[between], len(keys))
     return local_search(count, keys // count, keys % count, totals, rng)[labels]

@@ -98,7 +98,9 @@ class Search:
         self._proposals += 1
         self._agenda.recall(self._proposals)
         if not self._go_on_reviewing(self._review_steps) and self._review_is_due():
-            self._reviewing = self._review(_RECENT)
+            # The rule reads in the order asked, so under a crowd its newest fit is behind already.
+            behind = len(self._in_flight) / self._evidence.answers
+            self._reviewing = self._review(_RECENT + behind)
         self._rules_estimate = self._view.verdict.estimate
         return self._probe(allowed) or self._most_urgent(allowed) or self._last_resort(allowed)
 
@@ -239,8 +241,8 @@ class Search:
         shared = self._view.verdict.estimate is not self._rules_estimate
         growth = _EARLY_GROWTH if shared else _REVIEW_GROWTH
         # While a crowd has many questions out, a few more answers are not worth their waiting.
-        gap = max(_REVIEW_GAP, len(self._in_flight))
-        return self._evidence.answers > self._reviewed_at * growth + gap
+        answers, then = self._evidence.answers, self._reviewed_at
+        return answers > max(then * growth + _REVIEW_GAP, then + len(self._in_flight))
 
     def _go_on_reviewing(self, steps: int | None) -> bool:
         """Take so many steps of the review, or with None all. Say whether there were any."""
