@@ -1,7 +1,11 @@
 """Answers that exist already, as the rows of a session."""
 
 from collections.abc import Iterator
+from functools import partial
+from itertools import count
 from pathlib import Path
+
+import numpy as np
 
 from a3cnp import tables
 from a3cnp.config.settings import Config
@@ -9,7 +13,7 @@ from a3cnp.errors import InputError, some
 from a3cnp.journal import files
 from a3cnp.journal.versions import Version, compare
 from a3cnp.model.items import Items
-from a3cnp.model.questions import UNNAMED
+from a3cnp.model.questions import make
 from a3cnp.model.transcript import Fate, Row
 from a3cnp.running.folder import has_journal
 from a3cnp.running.publishing import last_published
@@ -19,21 +23,28 @@ _LOGS = ("recorded", "replay")
 """These count as simulated, since they are free, but real judges gave their answers."""
 
 
-def rows_of(table: tables.AnswerTable, items: Items, where: object) -> Iterator[Row]:
-    place = {name: position for position, name in enumerate(items.names)}
-    if unknown := [name for name in table.items.names if name not in place]:
-        raise InputError(f"{where} mentions items that [items] lacks: {some(unknown)}.")
-    position = [place[name] for name in table.items.names]
-    columns = zip(*(column.tolist() for column in table.log), strict=True)
-    for number, (left, right, same, judge) in enumerate(columns):
-        left, right = sorted((position[left], position[right]))
-        yield Row(number, left, right, same, None if judge == UNNAMED else table.judges[judge])
+class TableRows:
+    """A table's answers. Each row is made as it is read, since a list of them all is large."""
+
+    def __init__(self, table: tables.AnswerTable, items: Items, where: object) -> None:
+        place = {name: position for position, name in enumerate(items.names)}
+        if unknown := [name for name in table.items.names if name not in place]:
+            raise InputError(f"{where} mentions items that [items] lacks: {some(unknown)}.")
+        position = np.array([place[name] for name in table.items.names], dtype=np.int32)
+        log = table.log
+        left, right = np.sort(position[[log.left, log.right]], axis=0)
+        self._columns = left.data, right.data, log.same.astype(np.int8).data
+        # The last entry is where UNNAMED, which is -1, looks itself up.
+        self._judges = np.array([*table.judges, None], dtype=object)[log.judge]
+
+    def __iter__(self) -> Iterator[Row]:
+        return map(partial(make, Row), zip(count(), *self._columns, self._judges))
 
 
 def read_lessons(path: Path, items: Items, config: Config, simulated: bool = False) -> list[Row]:
     """The answers in a table, or those in another output folder that apply to today's rows."""
     if not path.is_dir():
-        return list(rows_of(tables.read_answers(path, config.log, items), items, path))
+        return list(TableRows(tables.read_answers(path, config.log, items), items, path))
     with files.reading(path / files.FILE) as journal:
         if journal.origin is None:
             raise InputError(f"{path} holds no session to learn from.")

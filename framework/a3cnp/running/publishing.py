@@ -1,7 +1,7 @@
 """Publishes an outcome in its folder, with the cluster numbers that earlier ones had."""
 
 import csv
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import attrs
 import numpy as np
@@ -14,8 +14,10 @@ from a3cnp.model.changes import lasting_numbers
 from a3cnp.model.outcome import Outcome, revised
 from a3cnp.model.partition import Partition
 from a3cnp.model.result import Status
+from a3cnp.model.transcript import Transcript
 from a3cnp.running.output_files import drafts, put_in_place
 from a3cnp.session.certificate import promised_risk
+from a3cnp.session.setup import Setup
 from a3cnp.session.state import State
 from a3cnp.tables.cells import guard
 
@@ -35,8 +37,20 @@ class _Earlier(NamedTuple):
         return lasting_numbers(partition, known, self.first_unused)
 
 
+class Provenance(NamedTuple):
+    """What is published of how a session went. It is far smaller than the session's state."""
+
+    setup: Setup
+    transcript: Transcript
+    caveats: list[str]
+
+    @classmethod
+    def of(cls, state: State) -> Self:
+        return cls(state.setup, state.transcript, state.export_caveats())
+
+
 def publish(
-    journal: Journal, outcome: Outcome, state: State, numbered_as: Journal | None = None
+    journal: Journal, outcome: Outcome, provenance: Provenance, numbered_as: Journal | None = None
 ) -> Outcome:
     """A replay's clusters are `numbered_as` those of the journal that it read."""
     source = numbered_as or journal
@@ -62,11 +76,11 @@ def publish(
         trace=[[_plain(value) for value in look] for look in outcome.trace],
         moves=list(outcome.moves),
         importance={name: float(it) for name, it in (outcome.importance or {}).items()},
-        caveats=state.export_caveats(),
-        risk=promised_risk(state.setup, outcome.result.guarantee),
+        caveats=provenance.caveats,
+        risk=promised_risk(provenance.setup, outcome.result.guarantee),
     )
     folder, workbook = journal.path.parent, journal.fact("workbook", False)
-    with drafts(folder, outcome, state.transcript.rows(), published, workbook) as drafted:
+    with drafts(folder, outcome, provenance.transcript.rows(), published, workbook) as drafted:
         journal.enqueue(Change(facts=[("published", published)]))
         put_in_place(journal, drafted)
     return outcome

@@ -1,7 +1,7 @@
 """Feeds a table of answers, or an earlier session, to a projection and a stopping rule."""
 
 import hashlib
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,10 +25,11 @@ from a3cnp.running import candidates, changed_table, inputs, resuming
 from a3cnp.running.candidates import Found
 from a3cnp.running.folder import claim, keep_vectors, kept_vectors, refusal
 from a3cnp.running.inputs import Given
-from a3cnp.running.logs import caveats_beside, rows_of
-from a3cnp.running.publishing import publish
+from a3cnp.running.logs import TableRows, caveats_beside
+from a3cnp.running.publishing import Provenance, publish
 from a3cnp.session.certificate import LATE_PREMISES, TABLE_ORDER, late_caveats
 from a3cnp.session.setup import Setup
+from a3cnp.session.snapshot import Snapshot
 from a3cnp.session.state import State
 
 _ENDED = "The log ended before the stopping rule was satisfied."
@@ -37,7 +38,7 @@ _ENDED = "The log ended before the stopping rule was satisfied."
 class _Source(NamedTuple):
     config: Config
     setup: Setup
-    rows: Sequence[Row]
+    rows: list[Row] | TableRows
     as_it_ran: bool = False
     """Whether this is an earlier session under its own settings, which must end as it did."""
     journal: Journal | None = None
@@ -77,9 +78,9 @@ def replay(
         copy = out and stack.enter_context(claim(out))
         if copy:
             _copy(found, copy, excluded)
-        outcome, state = _outcome(found)
+        outcome, provenance = _outcome(found)
         if copy:
-            outcome = publish(copy, outcome, state, found.journal)
+            outcome = publish(copy, outcome, provenance, found.journal)
     for observe in registry.observers("a3cnp_on_result"):
         observe(result=outcome.result)
     return outcome
@@ -90,10 +91,15 @@ def republish(journal: Journal) -> None:
     publish(journal, *_outcome(_from_journal(journal, {}, None, Registry())))
 
 
-def _outcome(found: _Source) -> tuple[Outcome, State]:
+def _read_through(found: _Source) -> tuple[Snapshot, Provenance]:
+    """The state goes before the fit begins, since both are large."""
     state = State(found.setup)
     state.restore(found.rows)
-    snapshot = state.snapshot(_ENDED)
+    return state.snapshot(_ENDED), Provenance.of(state)
+
+
+def _outcome(found: _Source) -> tuple[Outcome, Provenance]:
+    snapshot, provenance = _read_through(found)
     if TABLE_ORDER in found.setup.caveats and "strategy" not in found.config.written:
         # The user asked for clusters and for no proof, so the lack of one is no trouble.
         warnings = [it for it in snapshot.warnings if it != _ENDED]
@@ -102,7 +108,7 @@ def _outcome(found: _Source) -> tuple[Outcome, State]:
     outcome = snapshot.outcome(None if found.as_it_ran else snapshot.estimate())
     if found.journal and (cost := found.journal.cost) is not None:
         outcome = revised(outcome, result=attrs.evolve(outcome.result, cost=round(cost, 10)))
-    return outcome, state
+    return outcome, provenance
 
 
 def _is_journal(path: Path) -> bool:
@@ -137,7 +143,7 @@ def _from_table(answers: Path | tables.AnswerTable, config: Config) -> _Source:
         caveats=tuple(caveats),
         notes=table.notes,
     )
-    rows = list(rows_of(table, items, answers if isinstance(answers, Path) else "The log"))
+    rows = TableRows(table, items, answers if isinstance(answers, Path) else "The log")
     found = candidates.find(config, items, setup.similarity, setup.sources)
     return _Source(config, candidates.added_to(setup, found), rows)
 
@@ -243,7 +249,7 @@ def _copy(found: _Source, journal: Journal, excluded: Collection[str]) -> None:
     journal.add_stage(attrs.evolve(stage, counts_from=setup.counts_from))
     journal.write(
         Change(
-            found.rows if is_new else (),
+            list(found.rows) if is_new else (),
             drops=sorted(setup.dropped_judges),
             marks=[(number, CUT_OFF) for number in setup.cut_off],
             facts=[
@@ -255,7 +261,7 @@ def _copy(found: _Source, journal: Journal, excluded: Collection[str]) -> None:
     )
 
 
-def _digest(rows: Sequence[Row]) -> str:
+def _digest(rows: Iterable[Row]) -> str:
     """Of the answers as they were read, since one file can be read in several ways."""
     digest = hashlib.sha256()
     for row in rows:
@@ -263,7 +269,7 @@ def _digest(rows: Sequence[Row]) -> str:
     return digest.hexdigest()
 
 
-def _without(setup: Setup, excluded: Collection[str], rows: Sequence[Row], where: object) -> Setup:
+def _without(setup: Setup, excluded: Collection[str], rows: Iterable[Row], where: object) -> Setup:
     judges = {row.judge for row in rows if row.judge is not None} if excluded else set()
     for name in excluded:
         if name not in judges:

@@ -4,7 +4,6 @@ import asyncio
 import inspect
 from collections.abc import Awaitable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +27,7 @@ from a3cnp.running.engine import Engine
 from a3cnp.running.folder import claim, has_journal, keep_vectors
 from a3cnp.running.inputs import Given, truth_by_name
 from a3cnp.running.logs import caveats_beside, read_lessons
-from a3cnp.running.publishing import publish
+from a3cnp.running.publishing import Provenance, publish
 from a3cnp.session.contracts import blame, with_methods
 from a3cnp.session.setup import Setup
 from a3cnp.session.state import State
@@ -232,4 +231,10 @@ def _journalled(
     state.restore(journal.rows(), redrive_from=stage.first)
     if state.answers:
         log.info("Carrying on from %s.", count(state.answers, "answer"))
-    return Engine(state, supply, config.registry, journal, partial(publish, journal))
+    return Engine(
+        state,
+        supply,
+        config.registry,
+        journal,
+        lambda outcome, last: publish(journal, outcome, Provenance.of(last)),
+    )

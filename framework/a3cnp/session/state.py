@@ -20,7 +20,7 @@ from a3cnp.limits import MAX_ANSWERS
 from a3cnp.model.questions import UNNAMED, Answer, Pair, Question, make
 from a3cnp.model.result import Progress, Status
 from a3cnp.model.transcript import Fate, Row, Transcript
-from a3cnp.roles import Allowed, Sampling
+from a3cnp.roles import Allowed, Sampling, Verdict
 from a3cnp.session.access import Access
 from a3cnp.session.certificate import export_caveats
 from a3cnp.session.contracts import blame, with_methods
@@ -224,8 +224,8 @@ class State:
             dropped=self._unanswered / max(self._unanswered + self.answers, 1),
             judges=judges,
             repeats=reader.repeats,
-            verdict=verdict,
-            stop=stop,
+            verdict=_copied(verdict),
+            stop=stop and stop._replace(verdict=_copied(stop.verdict)),
             ending=ending,
             warnings=warnings,
             notes=notes,
@@ -296,6 +296,11 @@ class State:
         self.in_flight[number] = question
         self.transcript.append(pair, _OPEN, by)
         return question
+
+
+def _copied(verdict: Verdict) -> Verdict:
+    """Without its `groups`, which are the rule's own state and go on changing."""
+    return attrs.evolve(verdict, groups=None)
 
 
 def _avoiding(avoid: Container[Pair], allowed: Allowed, pair: Pair) -> bool:

@@ -11,42 +11,41 @@ So between two groups a judge counts
 Whether an answer counts never depends on what it says, so the proof is untouched.
 """
 
+from struct import Struct
+
 from a3cnp.roles import Pair
 
-_Record = tuple[int, int, bool | None]
-"""An answer's two items, and what it said; None once it has been found to repeat another."""
+_RECORD = Struct("=iibq")
+"""An answer's two items, what it said, and the `size` at the time. A large log has a record for
+most of its answers, and as tuples those would take three times the memory."""
+_REPEAT = -1
+"""Takes the place of what an answer said, once it has been found to repeat another."""
 
 
-class Witnesses:
-    """The judges who have counted between two groups.
+class Witnesses(dict[int, bytes]):
+    """For each judge, the records of the answers that have counted between two groups.
 
     Groups only grow, so `size`, the number of pairs between them, tells whether they have changed.
     """
 
-    __slots__ = ("_lately", "_records", "_size")
-
-    def __init__(self) -> None:
-        self._records: dict[int, list[_Record]] = {}
-        """For each judge, the answers that counted."""
-        self._lately: set[int] = set()
-        """The judges who counted while the groups had `_size` pairs between them."""
-        self._size = 0
+    __slots__ = ()
 
     def spent(self, judge: int, size: int) -> set[int] | None:
         """The items on which a judge no longer counts, or None if that is all of them."""
-        if size == self._size and judge in self._lately:
-            return None
-        return self._items(judge)
+        items: set[int] = set()
+        for left, right, _, size_then in _RECORD.iter_unpack(self.get(judge, b"")):
+            if size_then == size:
+                return None
+            items.update((left, right))
+        return items
 
     def admit(self, judge: int, pair: Pair, same: bool, size: int) -> bool:
         """Note an answer if it counts, and say whether it does."""
-        spent = self.spent(judge, size)
-        if spent is None or not spent.isdisjoint(pair):
-            return False
-        if size != self._size:
-            self._size, self._lately = size, set()
-        self._lately.add(judge)
-        self._records.setdefault(judge, []).append((*pair, same))
+        if earlier := self.get(judge, b""):
+            spent = self.spent(judge, size)
+            if spent is None or not spent.isdisjoint(pair):
+                return False
+        self[judge] = earlier + _RECORD.pack(*pair, same, size)
         return True
 
     def absorb(self, other: "Witnesses") -> list[bool]:
@@ -55,15 +54,13 @@ class Witnesses:
         Two answers on one item were both fresh while their other items lay in different groups.
         """
         repeats = []
-        for judge, added in other._records.items():
-            known, records = self._items(judge), self._records.setdefault(judge, [])
-            for left, right, same in added:
-                if same is not None and (left in known or right in known):
-                    repeats.append(same)
-                    records.append((left, right, None))
-                else:
-                    records.append((left, right, same))
+        for judge, added in other.items():
+            records = bytearray(self.get(judge, b""))
+            known = {item for record in _RECORD.iter_unpack(records) for item in record[:2]}
+            for left, right, said, size in _RECORD.iter_unpack(added):
+                if said != _REPEAT and (left in known or right in known):
+                    repeats.append(bool(said))
+                    said = _REPEAT
+                records += _RECORD.pack(left, right, said, size)
+            self[judge] = bytes(records)
         return repeats
-
-    def _items(self, judge: int) -> set[int]:
-        return {item for left, right, _ in self._records.get(judge, ()) for item in (left, right)}
