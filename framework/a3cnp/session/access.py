@@ -1,6 +1,7 @@
 """Which pairs may be asked, and of whom."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 
 from a3cnp.model.items import Items
@@ -34,8 +35,9 @@ class Access:
         self._fresh = self._recovered = 0
         self._closed: set[Pair] = set()
         self._misses: dict[Pair, int] = {}
+        self._questions: defaultdict[int, dict[int, int]] = defaultdict(dict)
+        """How many each pair has had, by its first item and then its second."""
         # These grow with the answers, so their keys are integers, which are far smaller.
-        self._questions: dict[int, int] = {}
         self._answers_by_judge: dict[int, int] = {}
         self._asked_twice: set[int] = set()
 
@@ -53,19 +55,20 @@ class Access:
         return self._second_look is not None and self._second_look(pair)
 
     def is_open(self, pair: Pair) -> bool:
-        if pair in self._closed or (self._unusable and not self._unusable.isdisjoint(pair)):
+        closed, unusable = self._closed, self._unusable
+        if (closed and pair in closed) or (unusable and not unusable.isdisjoint(pair)):
             return False
         stock = self._stock
         if stock is None:
             return True
         most = stock if isinstance(stock, int) else stock.get(pair, 0)
-        return self._questions.get(pair[0] * self._item_count + pair[1], 0) < most
+        return self._questions[pair[0]].get(pair[1], 0) < most
 
     def ask(self, pair: Pair, judge: int) -> int:
         """Note a question, and return how many came before it on this pair."""
-        key = pair[0] * self._item_count + pair[1]
-        earlier = self._questions.get(key, 0)
-        self._questions[key] = earlier + 1
+        counts, second = self._questions[pair[0]], pair[1]
+        earlier = counts.get(second, 0)
+        counts[second] = earlier + 1
         if judge != UNNAMED:
             self._hand_to(pair, judge)
         return earlier
@@ -88,7 +91,8 @@ class Access:
             fresh = answered and before < (2 if self._second_look else 1)
         if fresh:
             self._fresh += 1
-            self._recovered += self._misses.pop(pair, 0)
+            if self._misses:
+                self._recovered += self._misses.pop(pair, 0)
             self.misses_in_a_row = 0
             return True
         self.misses_in_a_row += 1

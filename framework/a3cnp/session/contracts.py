@@ -148,7 +148,7 @@ def _as_numbers(value: Any) -> Floats | None:
 
 
 def _is_nan(value: object) -> bool:
-    return isinstance(value, float | np.floating) and math.isnan(value)
+    return isinstance(value, (float, np.floating)) and math.isnan(value)
 
 
 def _kind(value: object) -> str:

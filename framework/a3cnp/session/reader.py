@@ -72,13 +72,15 @@ class Reader:
         fates = transcript.fate
         while (number := self.counted) < len(fates) and (fate := fates[number]) != _OPEN:
             self.counted += 1
-            self._answers += fate <= _SAME
-            if fate == _VOID:
+            if fate <= _SAME:
+                self._answers += 1
+            elif fate == _VOID:
                 continue
             pair = transcript.left[number], transcript.right[number]
             judge = transcript.judge[number]
             is_repeat = judge != UNNAMED and fate <= _SAME and self._is_repeat(pair, judge)
-            self.repeats += is_repeat
+            if is_repeat:
+                self.repeats += 1
             if number < self._counts_from or number in self.uncounted:
                 continue
             if self._on_cut_off and number in self.cut_off:

@@ -109,7 +109,8 @@ class State:
         return is_new
 
     def check_in_flight(self, question: Question) -> None:
-        if self.in_flight.get(question.number) != question:
+        ours = self.in_flight.get(question.number)
+        if ours is not question and ours != question:
             raise InputError(
                 f"The question on {question.left!r} and {question.right!r} is not in flight: it "
                 "has been answered already, or is another session's. Extra answers go to observe."
@@ -128,11 +129,12 @@ class State:
                 self._access.pass_on(pair, asked_of, transcript.judge[number])
         if self.setup.dropped_judges and transcript.judge_of(number) in self.setup.dropped_judges:
             fate = _EXPIRED
-        else:
-            self._unanswered += fate > _SAME or number in self._reader.cut_off
+        elif fate > _SAME or number in self._reader.cut_off:
+            self._unanswered += 1
         transcript.fate[number] = fate
         by, answered, same = transcript.judge[number], fate <= _SAME, fate == _SAME
-        self.answers += answered
+        if answered:
+            self.answers += 1
         proposed = number not in self._unproposed
         if not proposed:
             self._unproposed.remove(number)

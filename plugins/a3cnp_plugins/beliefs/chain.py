@@ -99,15 +99,18 @@ class Chain:
 
     def _chance_same(self, labels: Ints) -> Floats:
         """For each pair, as seen from the item that is likelier to be in the wrong place."""
-        pairs, count = self.pairs, len(labels)
-        options = entries(totals(self._weighed.graph, labels))
-        log_odds = self._log_odds(options, labels, options.data.imag)
-        starts = np.searchsorted(options.row, np.arange(count + 1))
-        chance = sparse.csr_array((chances(log_odds, options.row, count), options.col, starts))
+        pairs, chance = self.pairs, totals(self._weighed.graph, labels)
+        # It is large, and the next step makes another.
+        del self._weighed.graph
         chance.sort_indices()
+        chance.data = self._chances(entries(chance), labels)
         forth: Floats = chance[pairs.left, labels[pairs.right]]
         back: Floats = chance[pairs.right, labels[pairs.left]]
         return np.where(pairs.inside(labels), np.minimum(forth, back), np.maximum(forth, back))
+
+    def _chances(self, options: Entries, labels: Ints) -> Floats:
+        log_odds = self._log_odds(options, labels, options.data.imag)
+        return chances(log_odds, options.row, len(labels))
 
     def _refit(self, chance_same: Floats, labels: Ints, steps: int = 2) -> None:
         pairs, features, prior = self.pairs, self._features, self.model.prior

@@ -1,7 +1,7 @@
 """What the rules that join items into groups have in common."""
 
 import heapq
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from a3cnp.roles import Guarantee, Pair, Partition, Problem
 
@@ -29,16 +29,13 @@ class Grouping:
         self._members = {item: [item] for item in range(self.item_count)}
         self._contradictions: dict[Pair, None] = {}
         """Pairs whose groups were proven both the same and different, as an ordered set."""
+        # A sampler calls these ten times for each question, and methods would be slower.
+        self.group: Callable[[int], int] = self._group.__getitem__
+        self.members: Callable[[int], Sequence[int]] = self._members.__getitem__
 
     @property
     def group_count(self) -> int:
         return len(self._members)
-
-    def group(self, item: int) -> int:
-        return self._group[item]
-
-    def members(self, group: int) -> Sequence[int]:
-        return self._members[group]
 
     def partition(self) -> Partition:
         return Partition(self._group)

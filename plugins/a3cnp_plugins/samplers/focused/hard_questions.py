@@ -26,7 +26,7 @@ _HARD = _coin_test(error=0.3, risk=0.005)
 """The first round's test. It may be hasty, since what it sets aside is asked again later."""
 _HOPELESS = _coin_test(error=0.42, risk=1e-6)
 """The last round's test. It must be sure, since what it gives up costs the run its certificate."""
-_FEWEST_WHEN_STUCK = min(threshold / per_answer for per_answer, _, threshold in (_HARD, _HOPELESS))
+_FEWEST_WHEN_STUCK = min(int(bar / per_answer) for per_answer, _, bar in (_HARD, _HOPELESS))
 """Even an exact tie takes so many answers to pass either test."""
 
 

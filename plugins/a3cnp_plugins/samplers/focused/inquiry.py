@@ -87,8 +87,10 @@ class Rival:
             self.recent.pop(number, None)
             return
         self.shortfall = self.shortfall - 1 if same == (self.yes > self.no) else 0
-        self.yes += same
-        self.no += not same
+        if same:
+            self.yes += 1
+        else:
+            self.no += 1
         if number in self.recent:
             self.recent[number] = same
 
@@ -243,13 +245,15 @@ class Inquiry:
         else:
             ours, theirs = self._groups.members(own), self._groups.members(other)
         count = len(ours) * len(theirs)
-        for turn in range(rival.turn, rival.turn + count):
+        turn, end = rival.turn, rival.turn + count
+        while turn < end:
             row, column = divmod(turn * _STRIDE % count, len(theirs))
             one, two = ours[row], theirs[column]
             pair = (one, two) if one < two else (two, one)
             if allowed(pair):
                 rival.turn = turn if rival.repeating else turn + 1
                 return pair
+            turn += 1
         return None
 
     def _of_use(self, rival: Rival, own: int, other: int) -> tuple[Sequence[int], Sequence[int]]:

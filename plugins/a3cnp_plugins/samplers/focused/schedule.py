@@ -6,8 +6,9 @@ or founds its own. Then *sweeps* settle every group against the larger ones.
 
 import math
 from array import array
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from a3cnp.roles import Answer, Problem
 from a3cnp_plugins.samplers.focused.inquiry import Inquiry, Rival, Setting
@@ -124,13 +125,14 @@ class Schedule:
             for other in others
             if other != own and other not in hard.set_aside
         }
-        for member in groups.members(own):
-            for code in self._answers[member]:
-                partner, same = divmod(code, 2)
-                if rival := rivals.get(groups.group(partner)):
-                    rival.yes += same
-                    rival.no += 1 - same
-        return [rival for rival in rivals.values() if not hard.stuck(rival.yes, rival.no)]
+        answers = Counter(chain.from_iterable(self._answers[it] for it in groups.members(own)))
+        for code, times in answers.items():
+            if rival := rivals.get(groups.group(code // 2)):
+                if code % 2:
+                    rival.yes += times
+                else:
+                    rival.no += times
+        return [it for it in rivals.values() if not (answers and hard.stuck(it.yes, it.no))]
 
     def _open(self, item: int, rivals: list[Rival], floor: float) -> Inquiry:
         inquiry = self.busy[item] = Inquiry(item, rivals, floor, self._setting)

@@ -41,7 +41,7 @@ class Team:
 
     def arrive(self, judge: int) -> None:
         self.judge, self.idle = judge, False
-        if judge not in (UNNAMED, self._latest):
+        if judge != UNNAMED and judge != self._latest:
             self._in_shifts = self.by_name and judge not in self._members
             self._latest, self.by_name = judge, True
             self._members.add(judge)

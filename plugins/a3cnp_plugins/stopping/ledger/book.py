@@ -212,9 +212,8 @@ class Book(Grouping):
             if third != kept and into is None:
                 self._accounts[kept][third] = self._accounts[third][kept] = account
                 continue
-            # The lesser tally is the one that ends, so that the items' numbers decide nothing.
-            tallies = [(it.yes, it.no) for it in (account, into) if it]
-            self._closed_tallies[min(tallies, key=lambda tally: (sum(tally), tally))] += 1
+            ended = account if into is None else _lesser(account, into)
+            self._closed_tallies[ended.yes, ended.no] += 1
             if into is None:
                 self._linked -= 1
                 continue
@@ -224,3 +223,8 @@ class Book(Grouping):
             if into.join.full or (into.apart.full and not into.parted):
                 doubts.append((kept, third))
         return doubts
+
+
+def _lesser(one: Account, other: Account) -> Account:
+    """Of two that are pooled, the one whose tally ends. The items' numbers must not decide."""
+    return one if (one.yes + one.no, one.yes) < (other.yes + other.no, other.yes) else other

@@ -89,7 +89,7 @@ class Account:
     def either_full(self) -> bool:
         join, apart = self.join, self.apart
         # Nearly always neither is, which this first test shows at little cost.
-        if join.stake + apart.stake + abs(join.balance) + abs(apart.balance) < 1:
+        if join.stake + apart.stake + abs(join.balance) + abs(apart.balance) < 1.0:
             return False
         return join.full or apart.full
 
@@ -137,13 +137,13 @@ class Bank:
         on_apart = self._at_risk(account.apart, -log_ratio - apart_bar)
         if same:
             account.yes += 1
-            join, apart = p / self.false_yes, q / (1 - self.false_no)
+            join, apart = p / self.false_yes, q / (1.0 - self.false_no)
         elif same is None:
             account.unanswered += 1
-            join, apart = (1 - p) / (1 - self.false_yes), q / (1 - self.false_no)
+            join, apart = (1.0 - p) / (1.0 - self.false_yes), q / (1.0 - self.false_no)
         else:
             account.no += 1
-            join, apart = (1 - p) / (1 - self.false_yes), (1 - q) / self.false_no
+            join, apart = (1.0 - p) / (1.0 - self.false_yes), (1.0 - q) / self.false_no
         self._pay(account.join, on_join, join)
         if not account.parted:
             self._pay(account.apart, on_apart, apart)
@@ -176,17 +176,20 @@ class Bank:
         repeats: list[bool] = []
         if account.witnesses and other.witnesses:
             repeats = account.witnesses.absorb(other.witnesses)
+            account.yes -= repeats.count(True)
+            account.no -= repeats.count(False)
         account.witnesses = account.witnesses or other.witnesses
         account.links += other.links
-        account.yes += other.yes - repeats.count(True)
-        account.no += other.no - repeats.count(False)
+        account.yes += other.yes
+        account.no += other.no
         account.unanswered += other.unanswered
         for wealth, added in ((account.join, other.join), (account.apart, other.apart)):
-            owed = wealth.debt + added.debt
-            twice = max(0.0, min(wealth.balance, added.balance)) if repeats else 0.0
             wealth.stake += added.stake
-            wealth.balance += added.balance - twice
-            self.free += owed - wealth.debt
+            if added.balance:
+                owed = wealth.debt + added.debt
+                twice = max(0.0, min(wealth.balance, added.balance)) if repeats else 0.0
+                wealth.balance += added.balance - twice
+                self.free += owed - wealth.debt
         if account.parted or other.parted:
             account.parted = True
             self.forgive(account.apart)
@@ -230,19 +233,20 @@ class Bank:
 
     def _at_risk(self, wealth: Wealth, merit: float) -> float:
         """The winnings and credit that a claim bets. Its `merit` is how far it is above its bar."""
+        balance = wealth.balance
         if merit < _NO_MERIT:
-            return wealth.balance if wealth.balance > 0 else 0.0
-        credit = _MOST_LENT * (self.free + wealth.debt)
+            return balance if balance > 0.0 else 0.0
+        credit = _MOST_LENT * (self.free - balance if balance < 0.0 else self.free)
         if merit < _FULL_CREDIT:
             credit *= math.exp(_SLOPE * (merit - _FULL_CREDIT))
-        return wealth.balance + credit if credit > -wealth.balance else 0.0
+        return balance + credit if credit > -balance else 0.0
 
     def _pay(self, wealth: Wealth, at_risk: float, factor: float) -> None:
         wealth.stake *= factor
         if at_risk:
             before = wealth.balance
-            wealth.balance += at_risk * (factor - 1)
-            if before < 0 or wealth.balance < 0:
-                self.free += max(0.0, -before) - wealth.debt
+            wealth.balance = after = before + at_risk * (factor - 1.0)
+            # What the debt has grown by is no longer free.
+            self.free += (after if after < 0.0 else 0.0) - (before if before < 0.0 else 0.0)
         if wealth.stake + wealth.balance > _PLENTY:
             wealth.stake, wealth.balance = _PLENTY / 2, min(wealth.balance, 0.0)
