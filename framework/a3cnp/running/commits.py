@@ -4,21 +4,23 @@
 that neither the disk nor a slow fit blocks the event loop. A trip to the thread and a write for
 every step would cap a crowd at a hundred answers a second. So the steps that gather during one
 trip go together on the next: first one write for all their changes, then each step. Their callers
-are all waiting, so any order among them is one that could have happened.
+are all waiting, so any order among them is one that could have happened. Whichever caller finds
+no trip under way makes the next.
 
 `WriteBehind` is for answers that can be had again, and for runs without a journal. Steps run in
 place, which is many times cheaper, and their changes are written now and then.
 """
 
-import math
+import threading
 import time
+from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future
-from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar
+from typing import Any, Protocol, TypeAlias, TypeVar, cast
 
 import anyio
 import anyio.lowlevel
 import anyio.to_thread
+import attrs
 
 from a3cnp.journal.store import Change
 
@@ -40,11 +42,6 @@ class Commits(Protocol):
     async def checkpoint(self) -> None:
         """A point at which the run may be cancelled."""
 
-    async def serve(self) -> None:
-        """Do the background work, until `close`."""
-
-    def close(self) -> None: ...
-
     def flush(self) -> None:
         """Write all that is left."""
 
@@ -65,69 +62,69 @@ class WriteBehind:
         await anyio.sleep(0.001)
         self.next_checkpoint = time.monotonic() + _PAUSE_EVERY
 
-    async def serve(self) -> None:
-        pass
-
-    def close(self) -> None:
-        pass
-
     def flush(self) -> None:
         self._write(self._pending)
         self._pending.clear()
 
 
-class _Request(NamedTuple):
-    change: Change | None
+@attrs.define
+class _Request:
     step: Callable[[], Any]
-    outcome: Future[Any]
-    over: anyio.Event
+    change: Change | None
+    done: bool = False
+    result: Any = None
+    failure: BaseException | None = None
 
 
 class GroupCommit:
     def __init__(self, write: Write) -> None:
         self.next_checkpoint = 0.0
         self._write = write
-        self._queue, self._waiting = anyio.create_memory_object_stream[_Request](math.inf)
+        self._waiting: deque[_Request] = deque()
+        self._trip_over: anyio.Event | None = None
+        self._thread = anyio.CapacityLimiter(1)
+        self._working = threading.RLock()
+        """asyncio can cancel even a shielded caller, and the thread then works on without it."""
 
     async def run(self, step: Callable[[], T], change: Change | None = None) -> T:
-        outcome: Future[T] = Future()
-        request = _Request(change, step, outcome, anyio.Event())
-        self._queue.send_nowait(request)
+        self._waiting.append(request := _Request(step, change))
+        # Answers that have come are paid for, so nothing cancels this.
         with anyio.CancelScope(shield=True):
-            await request.over.wait()
-        return outcome.result()
+            while not request.done:
+                await (self._trip_over.wait() if self._trip_over else self._trip())
+        if request.failure is not None:
+            raise request.failure
+        return cast("T", request.result)
 
     async def checkpoint(self) -> None:
         await anyio.lowlevel.checkpoint_if_cancelled()
 
-    async def serve(self) -> None:
-        """Answers that have come are paid for, so nothing cancels this."""
-        thread = anyio.CapacityLimiter(1)
-        with anyio.CancelScope(shield=True), self._waiting as waiting:
-            async for first in waiting:
-                more = range(waiting.statistics().current_buffer_used)
-                group = [first, *(waiting.receive_nowait() for _ in more)]
-                await anyio.to_thread.run_sync(self._work, group, limiter=thread)
-                for request in group:
-                    request.over.set()
-
-    def close(self) -> None:
-        self._queue.close()
-
     def flush(self) -> None:
-        self._write(())
+        with self._working:
+            self._write(())
 
-    def _work(self, group: list[_Request]) -> None:
-        writers = [(it, it.change) for it in group if it.change is not None]
+    async def _trip(self) -> None:
+        self._trip_over = over = anyio.Event()
         try:
-            if writers:
-                self._write([change for _, change in writers])
-        except Exception as failure:
-            for request, _ in writers:
-                request.outcome.set_exception(failure)
-        for request in group:
-            if not request.outcome.done():
+            await anyio.to_thread.run_sync(self._work, limiter=self._thread)
+        finally:
+            self._trip_over = None
+            over.set()
+
+    def _work(self) -> None:
+        with self._working:
+            group = [self._waiting.popleft() for _ in range(len(self._waiting))]
+            refusal = None
+            try:
+                if changes := [it.change for it in group if it.change is not None]:
+                    self._write(changes)
+            except BaseException as failure:
+                refusal = failure
+            for request in group:
                 try:
-                    request.outcome.set_result(request.step())
-                except Exception as failure:
-                    request.outcome.set_exception(failure)
+                    if refusal is not None and request.change is not None:
+                        raise refusal
+                    request.result = request.step()
+                except BaseException as failure:
+                    request.failure = failure
+                request.done = True

@@ -11,7 +11,7 @@ import sys
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Container, Sequence
-from contextlib import closing, suppress
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -77,16 +77,10 @@ class Engine:
         """Serve until the oracle returns."""
         if self._durable:
             self._commits = GroupCommit(self._write)
-
-        async def serve() -> None:
-            with closing(self._commits):
-                await self.supply.serve(self)
-
         try:
             # In a task of its own, which a Ctrl-C cancels only where it can safely stop.
             async with anyio.create_task_group() as tasks:
-                tasks.start_soon(self._commits.serve)
-                tasks.start_soon(serve)
+                tasks.start_soon(self.supply.serve, self)
         except BaseExceptionGroup as group:
             raise _first(group) from None
         if not self.finished:

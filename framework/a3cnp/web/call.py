@@ -40,7 +40,8 @@ class Call:
 
     def text(self, name: str) -> str:
         """A parameter of the path or the query; empty if there is none."""
-        return str(self._request.path_params.get(name, self._request.query_params.get(name, "")))
+        request = self._request
+        return str(request.path_params.get(name) or request.query_params.get(name, ""))
 
     def number(self, name: str) -> int:
         """A parameter that is a whole number; 0 if there is none."""

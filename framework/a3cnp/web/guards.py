@@ -31,12 +31,13 @@ _HEADERS = {
     b"x-frame-options": b"DENY",
     b"x-robots-tag": b"noindex",
 }
+_ENCODER = json.JSONEncoder(allow_nan=False, separators=(",", ":"))
+"""It writes ASCII, because users' text may hold half a surrogate pair, which UTF-8 cannot carry."""
 
 
 class Json(JSONResponse):
     def render(self, content: Any) -> bytes:
-        # ASCII, because users' text may hold half a surrogate pair, which UTF-8 cannot carry.
-        return json.dumps(content, allow_nan=False, separators=(",", ":")).encode()
+        return _ENCODER.encode(content).encode()
 
 
 def as_response(refusal: Refusal) -> Response:

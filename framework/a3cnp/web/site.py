@@ -48,9 +48,13 @@ class Site:
         self._templates = jinja2.Environment(loader=loader, autoescape=True)
         self._templates.globals.update(values, root=root)
         self._missing = self._render("missing.html")
-        for file in [*(folder / "static").iterdir(), *(_SHARED / "static").iterdir()]:
-            if file.suffix in _MEDIA_TYPES:
-                self._add_file(file)
+        files = [*(_SHARED / "static").iterdir(), *(folder / "static").iterdir()]
+        self._files = {
+            file.name: (file.read_bytes(), _MEDIA_TYPES[file.suffix])
+            for file in files
+            if file.suffix in _MEDIA_TYPES
+        }
+        self.route("GET", "/static/{name}", self._file)
 
     def page(
         self, path: str, admits: Callable[[str], bool], template: str, **values: object
@@ -132,13 +136,11 @@ class Site:
         html = self._templates.get_template(template).render(values)
         return html.encode(errors="backslashreplace")
 
-    def _add_file(self, file: Path) -> None:
-        content = file.read_bytes()
-
-        async def send(_: Call) -> Response:
-            return Response(content, media_type=_MEDIA_TYPES[file.suffix])
-
-        self.route("GET", f"/static/{file.name}", send)
+    async def _file(self, call: Call) -> Response:
+        if (found := self._files.get(call.text("name"))) is None:
+            raise HTTPException(HTTPStatus.NOT_FOUND)
+        content, media_type = found
+        return Response(content, media_type=media_type)
 
     @contextmanager
     def _explaining(self, host: str, port: int) -> Iterator[None]:
