@@ -173,6 +173,8 @@ class Supply:
 
     Then no open question comes out of `take` again, and the oracle must record or expire each.
     """
+    interactive: bool = False
+    """True if people wait for each question, so that no slow verdict should hold one up."""
     seconds: float | None = None
     """The time that one answer is likely to take, for the forecast."""
 

@@ -17,6 +17,8 @@ A plugin may declare these traits, as class variables or properties:
 - `needs` (stopping rules): a method from `Problem` to `Needs`, to warn users before they pay.
 - `forecast` (stopping rules): a method from `Problem` to the answers that a run is likely to take.
 - `reads_repeats` (stopping rules): True to get a named judge's repeats on a pair too.
+- `verdict_in_background` (stopping rules): True if `verdict` may run in a thread beside the
+  sampler, which keeps a crowd from waiting for it. It must then change nothing that they share.
 - `wants_candidates`: how many candidates for each item to find if the user names none; or a
   method from the number of items to that.
 - `guards_against_misreading` (stopping rules): True if no judge who misreads an item can settle

@@ -151,6 +151,7 @@ def _read(
         pins=inputs.read_pins(config, items) if given.clustering is None else (),
         clustering=given.clustering,
         stock=supply.stock,
+        interactive=supply.interactive,
         truth=truth if given.truth is None else given.truth,
         judges_caveat=supply.caveat,
         caveats=tuple(caveat for path in logs for caveat in caveats_beside(path)),

@@ -13,6 +13,7 @@ from a3cnp.model.questions import UNNAMED, Answer, Pair, make
 from a3cnp.model.result import Progress
 from a3cnp.model.transcript import Fate, Transcript
 from a3cnp.roles import Guarantee, Monitor, Verdict
+from a3cnp.session.background import BackgroundVerdict, is_crowded
 from a3cnp.session.contracts import checked_verdict, with_methods
 from a3cnp.session.setup import Setup
 from a3cnp.session.views import RuleView
@@ -43,6 +44,8 @@ class Reader:
         self.uncounted = set(setup.uncounted)
         """Questions to pass over, besides those before `counts_from`."""
         self.cut_off = set(setup.cut_off)
+        self.awaited: BackgroundVerdict | None = None
+        """A verdict in the making. Until it is taken, the rule and its view are its alone."""
         self.view = RuleView(setup, transcript)
         self._transcript = transcript
         self._rule = rule = setup.strategy.stopping
@@ -52,6 +55,7 @@ class Reader:
         self._answers = self._fresh = 0
         self._heard: set[int] | None = None if rule.trait("reads_repeats") else set()
         self._estimate: Estimate | None = None
+        self._in_background = setup.interactive and rule.trait("verdict_in_background")
         self._monitor: Monitor = (
             _NothingToAsk(self._item_count) if setup.is_trivial else rule.plugin.start(self.view)
         )
@@ -59,7 +63,7 @@ class Reader:
         self._on_unanswered = getattr(self._monitor, "unanswered", None)
         self._on_cut_off = getattr(self._monitor, "cut_off", None)
         self._dropped_judges = setup.dropped_judges
-        self._look()
+        self._take(self._verdict())
 
     @property
     def hears_of_losses(self) -> bool:
@@ -67,7 +71,11 @@ class Reader:
         return self._on_cut_off is not None
 
     def advance(self) -> None:
-        """Read on as far as the first open question."""
+        """Read on as far as the first open question, or the first verdict that is awaited."""
+        if self.awaited:
+            if self.awaited.can_wait:
+                return
+            self._collect()
         transcript, view = self._transcript, self.view
         fates = transcript.fate
         while (number := self.counted) < len(fates) and (fate := fates[number]) != _OPEN:
@@ -100,11 +108,14 @@ class Reader:
                     view.unread.append(number)
                 urgent = self._monitor.observe(make(Answer, (pair, same, judge, number)))
                 urgent = urgent or self._fresh >= self._next_look
-            if urgent and self.stop is None:
-                self._look()
+            if urgent and self.stop is None and not self._look():
+                return
 
     def final(self) -> tuple[Verdict, Stop | None]:
         """The verdict as of the last answer read, and the stop, which may be that verdict."""
+        while self.awaited:
+            self._collect()
+            self.advance()
         with self.view.aside():
             verdict = self._verdict(final=True)
         return verdict, self.stop or (Stop(verdict, self._answers) if verdict.stop else None)
@@ -116,12 +127,29 @@ class Reader:
         self._heard.add((judge * self._item_count + pair[0]) * self._item_count + pair[1])
         return len(self._heard) == known
 
-    def _verdict(self, final: bool) -> Verdict:
+    def _verdict(self, final: bool = False) -> Verdict:
         verdict = self._monitor.verdict(final)
         return checked_verdict(verdict, self._rule, self._item_count, self.view.warn)
 
-    def _look(self) -> None:
-        self.verdict = verdict = self._verdict(final=False)
+    def _look(self) -> bool:
+        """Ask the rule for a verdict, and say whether it is in."""
+        if self._in_background and is_crowded(self._transcript, self.counted):
+            self.awaited = BackgroundVerdict(self._verdict, self._transcript, self.counted)
+            if self.awaited.can_wait:
+                return False
+            self._collect()
+        else:
+            self._take(self._verdict())
+        return True
+
+    def _collect(self) -> None:
+        """Wait for the verdict in the making."""
+        awaited, self.awaited = self.awaited, None
+        assert awaited is not None
+        self._take(awaited.result())
+
+    def _take(self, verdict: Verdict) -> None:
+        self.verdict = verdict
         self._next_look = self._fresh * self._growth
         share = 1.0 if verdict.stop else verdict.share
         self.trace.append(

@@ -34,6 +34,8 @@ class Setup:
     inherited: int = 0
     stock: int | Mapping[Pair, int] | None = None
     """How many questions the oracle can take on each pair, if that is limited."""
+    interactive: bool = False
+    """Whether people wait for each question."""
     truth: Mapping[Any, Hashable] | None = None
     unsure: int = 0
     """How many unsure answers a table's reader has left out."""

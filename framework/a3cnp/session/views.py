@@ -13,6 +13,7 @@ from a3cnp.model.partition import Estimate
 from a3cnp.model.questions import UNNAMED, Pair
 from a3cnp.model.transcript import Fate, Transcript
 from a3cnp.roles import Belief, Verdict
+from a3cnp.session.background import BackgroundVerdict
 from a3cnp.session.contracts import (
     checked_allocation,
     checked_estimate,
@@ -109,6 +110,7 @@ class _Rule(Protocol):
     counted: int
     verdict: Verdict
     view: RuleView
+    awaited: BackgroundVerdict | None
 
 
 class SamplerView(_View):
@@ -135,7 +137,7 @@ class SamplerView(_View):
 
     def beliefs(self, growth: float = 0.0) -> Belief:
         """The stopping rule's will do if they are recent enough, which saves a fit."""
-        theirs = self._rule.view._belief
+        theirs = None if self._rule.awaited else self._rule.view._belief
         if theirs and theirs.answers > (self._belief.answers if self._belief else 0):
             self._belief = theirs
         return super().beliefs(growth)

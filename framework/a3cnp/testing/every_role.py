@@ -18,7 +18,7 @@ _MISSPELT = 0.82
 """A name this similar to a trait's is a slip for it: a letter or two off, and no other word."""
 _FLAGS = (
     *("takes_candidates", "proven", "reads_repeats", "places_by_model", "needs_clustering"),
-    *("guards_against_misreading", "needs_folder"),
+    *("guards_against_misreading", "needs_folder", "verdict_in_background"),
 )
 _TRAITS: dict[str, tuple[Callable[[Any], bool], str]] = {
     **dict.fromkeys(_FLAGS, (lambda value: isinstance(value, bool), "True or False")),

@@ -57,6 +57,7 @@ class Confidence:
     """Stop when the beliefs expect a share δ or less of the items to be misplaced. No guarantee."""
 
     takes_candidates: ClassVar[bool] = True
+    verdict_in_background: ClassVar[bool] = True
     doubts: ClassVar[tuple[str, ...]] = ("estimate",)
 
     def start(self, view: RuleView) -> Monitor:

@@ -208,7 +208,8 @@ def test_pins_and_two_items_of_one_table_are_never_asked_about(tmp_path):
     assert not asked & {("a:0", "b:0"), ("a:1", "b:2")}
 
 
-def test_most_reviews_take_the_stopping_rules_fit(monkeypatch):
+def counted_fits(monkeypatch):
+    """By evidence. The rule has its own, and is the first to ask for a fit."""
     fits, fit = Counter(), Bayes.__call__
 
     def counting(self, evidence, problem, previous):
@@ -216,7 +217,22 @@ def test_most_reviews_take_the_stopping_rules_fit(monkeypatch):
         return fit(self, evidence, problem, previous)
 
     monkeypatch.setattr(Bayes, "__call__", counting)
+    return fits
+
+
+def test_most_reviews_take_the_stopping_rules_fit(monkeypatch):
+    fits = counted_fits(monkeypatch)
     run([10] * 10, 0.1, budget=800)
-    # The rule has its own evidence, and is the first to ask for a fit.
     by_rule, by_sampler, *_ = fits.values()
     assert by_sampler < by_rule / 4
+
+
+def test_they_do_so_too_when_the_rule_is_behind_a_crowd(monkeypatch):
+    fits, rng = counted_fits(monkeypatch), random.Random(0)
+    session, out = a3cnp.Session(range(300), strategy="best-effort"), []
+    for _ in range(3000):
+        out += filter(None, [session.ask() for _ in range(200 - len(out))])
+        question = out.pop(rng.randrange(min(len(out), 30)))
+        session.tell(question, (question.left % 20 == question.right % 20) != (rng.random() < 0.1))
+    _, by_sampler = fits.values()
+    assert by_sampler <= 4

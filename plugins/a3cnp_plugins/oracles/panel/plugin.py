@@ -21,4 +21,5 @@ class Panel(Options):
         from a3cnp_plugins.oracles.panel.words import Words
 
         items = checked(items, self.hide, "panel")
-        return Supply(serve=partial(serve, self, Words(self.words), items), keeps_questions=True)
+        serving = partial(serve, self, Words(self.words), items)
+        return Supply(serve=serving, keeps_questions=True, interactive=True)
