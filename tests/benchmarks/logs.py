@@ -100,7 +100,10 @@ def growth(folders):
                 )
             costs.append((timed(replay, path)[1], peak_megabytes(replay, path)))
     times, memory = np.divide(costs[1], costs[0])
-    print(f"\n{COPIES} copies take {times:.1f} times the time and {memory:.1f} times the memory.")
+    print(
+        f"\n{COPIES} copies take {times:.1f} times the time and {memory:.1f} times the memory: "
+        f"{costs[1][0]:.1f} s and {costs[1][1]:.0f} MB."
+    )
 
 
 def large_fits():

@@ -159,10 +159,17 @@ class State:
         long as it agrees. With one question in flight it always does, and so ends up in the very
         state that it had, random draws included.
         """
+        transcript, setup = self.transcript, self.setup
+        # Without a sampler, a plain answer concerns the rule alone. Replays have millions of them.
+        plain = self._sampling is None and not (setup.dropped_judges or self._reader.cut_off)
         for number, left, right, fate, judge in rows:
             pair, question = (left, right), None
+            if plain and fate <= _SAME:
+                transcript.append(pair, fate, transcript.judge_number(judge))
+                self.answers += 1
+                continue
             if fate == Fate.VOID:
-                self.transcript.append(pair, fate, UNNAMED)
+                transcript.append(pair, fate, UNNAMED)
                 self._reader.advance()
                 continue
             if redrive_from is not None and number >= redrive_from and self._sampling:
@@ -176,6 +183,7 @@ class State:
             question = question or self.pose(pair, judge)
             if fate != _OPEN:
                 self.close(question, fate)
+        self._reader.advance()
 
     def rebuilt(self, setup: Setup, replaced: Iterable[Row] = ()) -> "State":
         """These questions again under another setup, and with some of their rows `replaced`.

@@ -14,6 +14,8 @@ Invariants:
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import chain
+from operator import attrgetter
 
 from a3cnp.roles import Pair, Problem
 from a3cnp_plugins.stopping.grouping import Grouping
@@ -66,7 +68,7 @@ class Book(Grouping):
 
     def clusters(self) -> set[int]:
         """The groups that newer ones were asked against. The rest wait to be placed."""
-        self._clusters = {self._group[item] for item in self._clusters}
+        self._clusters = set(map(self.group, self._clusters))
         return self._clusters
 
     def accounts(self) -> Iterator[tuple[int, int, Account]]:
@@ -125,11 +127,13 @@ class Book(Grouping):
             # There is no bet, and a judge's repeats here would mislead a learned ceiling.
             return False
         account = self._accounts[one].get(other) or self._account(one, other)
-        account.witnesses = account.witnesses or Witnesses()
+        if account.witnesses is None:
+            account.witnesses = Witnesses()
         size = len(self._members[one]) * len(self._members[other])
-        counts = account.witnesses.admit(judge, pair, same, size)
-        self.uncounted += not counts
-        return counts
+        if account.witnesses.admit(judge, pair, same, size):
+            return True
+        self.uncounted += 1
+        return False
 
     def enter(self, pair: Pair, same: bool | None) -> bool:
         """Bet on an answer, or None if it never came, and act on all that this proves.
@@ -159,8 +163,10 @@ class Book(Grouping):
         return True
 
     def refit(self) -> None:
-        live = Counter((account.yes, account.no) for _, _, account in self.accounts())
-        tallies = self._closed_tallies + live
+        # This meets each account from both its groups, which is quicker than skipping half.
+        accounts = chain.from_iterable(map(dict.values, self._accounts.values()))
+        twice = Counter(map(attrgetter("yes", "no"), accounts))
+        tallies = self._closed_tallies + Counter({it: count // 2 for it, count in twice.items()})
         del tallies[0, 0]
         self.bank.rates.fit(tallies)
         joins = self.bank.rates.same_count * self.item_count / len(self.asked_about)

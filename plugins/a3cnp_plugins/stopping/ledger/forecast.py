@@ -68,7 +68,7 @@ def _costs(
 
 def _among_all(book: Book) -> tuple[float, float, float]:
     """The answers that finding clusters will take, the joins to come, and the pairs to part."""
-    sizes = Counter(len(book.members(group)) for group in book.clusters())
+    sizes = Counter(map(len, map(book.members, book.clusters())))
     clusters, alone = sizes.total(), sizes[1]
     waiting = book.group_count - clusters
     placed = book.item_count - waiting

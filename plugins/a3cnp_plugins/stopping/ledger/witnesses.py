@@ -45,7 +45,7 @@ class Witnesses(dict[int, bytes]):
             spent = self.spent(judge, size)
             if spent is None or not spent.isdisjoint(pair):
                 return False
-        self[judge] = earlier + _RECORD.pack(*pair, same, size)
+        self[judge] = earlier + _RECORD.pack(pair[0], pair[1], same, size)
         return True
 
     def absorb(self, other: "Witnesses") -> list[bool]:
