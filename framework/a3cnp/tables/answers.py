@@ -154,12 +154,11 @@ class _Reader:
         positions: dict[str, int] = {}
         names = self._ids.names(self._items, pairs, same)
         position = [positions.setdefault(name, len(positions)) for name in names]
-        left, right = np.array(position, dtype=np.int32)[pairs].T
+        left, right = np.sort(np.array(position, dtype=np.int32)[pairs]).T
         kept = left != right
         if with_itself := int(np.sum(~kept)):
             self._left_out[_WITH_ITSELF] = with_itself
-        columns = np.minimum(left, right), np.maximum(left, right), same, judge
-        log = Log(*(column[kept].astype(np.int64) for column in columns))
+        log = Log(*(column[kept].astype(np.int64) for column in (left, right, same, judge)))
         self._say(log, len(positions))
         notes = self._notes(len(log.same)) + _notes_on_ids(positions)
         return AnswerTable(
