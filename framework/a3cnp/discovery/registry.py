@@ -39,9 +39,14 @@ class Registry:
         self._manager = pluggy.PluginManager("a3cnp")
         self._manager.add_hookspecs(hooks)
         self._packages: dict[str, str] = {}
-        for package, module in [*_installed(), *((type(it).__name__, it) for it in extra)]:
+        self._extra = list(extra)
+        for package, module in [*_installed(), *((type(it).__name__, it) for it in self._extra)]:
             self._register(package, module)
         self._offers = {role: self._collect(role) for role in HOOKS}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Modules cannot be pickled, so a copy finds the installed plugins again."""
+        return Registry, (self._extra,)
 
     def names(self, role: str, wanted: Callable[[Any], bool] = lambda _: True) -> list[str]:
         return sorted(

@@ -51,10 +51,8 @@ def pair_keys(labels: Ints, left: Ints, right: Ints) -> Ints:
     """For each pair, its smaller label times the number of labels, plus its larger label."""
     one, other = labels[left], labels[right]
     keys: Ints = np.minimum(one, other)
-    keys *= labels.max()
-    # Since the smaller is counted again here, this adds the larger.
-    keys += one
-    keys += other
+    keys *= labels.max() + 1
+    keys += np.maximum(one, other, out=one)
     return keys
 
 

@@ -2,6 +2,9 @@
 
 import heapq
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from operator import getitem
+from typing import cast
 
 from a3cnp.roles import Guarantee, Pair, Partition, Problem
 
@@ -29,9 +32,10 @@ class Grouping:
         self._members = {item: [item] for item in range(self.item_count)}
         self._contradictions: dict[Pair, None] = {}
         """Pairs whose groups were proven both the same and different, as an ordered set."""
-        # A sampler calls these ten times for each question, and methods would be slower.
-        self.group: Callable[[int], int] = self._group.__getitem__
-        self.members: Callable[[int], Sequence[int]] = self._members.__getitem__
+        # A sampler calls these ten times for each question, and methods would be slower. Unlike
+        # a bound `__getitem__`, a partial is copied along with a session.
+        self.group = cast("Callable[[int], int]", partial(getitem, self._group))
+        self.members: Callable[[int], Sequence[int]] = partial(getitem, self._members)
 
     @property
     def group_count(self) -> int:

@@ -1,3 +1,5 @@
+import copy
+import pickle
 import random
 
 import pytest
@@ -158,3 +160,18 @@ class TestEveryPreset:
         result = drive(Session(range(5), strategy=preset), mistaken, name="one")
         assert result.status != "certified"
         assert result.guarantee is None
+
+
+@pytest.mark.parametrize("preset", ["certified", "a3cnp", "track-and-stop", "mixture"])
+@pytest.mark.parametrize("copied", [copy.deepcopy, lambda it: pickle.loads(pickle.dumps(it))])
+def test_a_copy_of_a_session_goes_on_by_itself_to_the_same_result(preset, copied):
+    session = Session(range(7), strategy=preset, budget=200)
+    for _ in range(20):
+        question = session.ask()
+        session.tell(question, same_parity(question.left, question.right))
+    twin = copied(session)
+    result = drive(twin, same_parity)
+    assert session.result().answers == 20
+    assert copied(result) == drive(session, same_parity)
+    twin.add([7])
+    assert sum(map(len, twin.result().clusters)) == 8
