@@ -32,7 +32,7 @@ class Row(NamedTuple):
 
 
 def fate_of(same: bool | None) -> int:
-    return Fate.UNSURE if same is None else 1 if same else 0
+    return Fate.UNSURE if same is None else int(same)
 
 
 class Transcript:

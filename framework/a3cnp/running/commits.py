@@ -114,17 +114,16 @@ class GroupCommit:
     def _work(self) -> None:
         with self._working:
             group = [self._waiting.popleft() for _ in range(len(self._waiting))]
-            refusal = None
             try:
                 if changes := [it.change for it in group if it.change is not None]:
                     self._write(changes)
             except BaseException as failure:
-                refusal = failure
+                for request in group:
+                    request.failure = None if request.change is None else failure
             for request in group:
                 try:
-                    if refusal is not None and request.change is not None:
-                        raise refusal
-                    request.result = request.step()
+                    if request.failure is None:
+                        request.result = request.step()
                 except BaseException as failure:
                     request.failure = failure
                 request.done = True

@@ -30,12 +30,12 @@ from a3cnp.model.result import Progress, Status
 from a3cnp.model.transcript import Fate, Row, fate_of
 from a3cnp.roles import Entry, Estimate, Needs, Supply
 from a3cnp.running.commits import Commits, GroupCommit, WriteBehind
-from a3cnp.running.publishing import numbered
+from a3cnp.running.publishing import Provenance, numbered, publish
 from a3cnp.session.state import State
 
 
 class Engine:
-    """`publish` is given the final outcome, and returns it as it was published."""
+    """With a journal, the final outcome is published in its folder."""
 
     def __init__(
         self,
@@ -43,13 +43,12 @@ class Engine:
         supply: Supply,
         registry: Registry,
         journal: Journal | None = None,
-        publish: Callable[[Outcome, State], Outcome] = lambda outcome, _: outcome,
     ) -> None:
         self.folder: Path | None = journal.path.parent if journal else None
         self.outcome: Outcome | None = None
         self.state = state
         self.supply = supply
-        self._journal, self._publish = journal, publish
+        self._journal = journal
         self._writer = JournalWriter(journal, len(state.transcript)) if journal else None
         self._commits: Commits = WriteBehind(self._write)
         self._on_answer = registry.observers("a3cnp_on_answer")
@@ -99,7 +98,9 @@ class Engine:
                 # The digits that are dropped hold only the order in which the costs were added.
                 result = attrs.evolve(outcome.result, cost=round(self._cost, 10))
                 outcome = revised(outcome, result=result)
-            self.outcome = self._publish(outcome, self.state)
+            if self._journal:
+                outcome = publish(self._journal, outcome, Provenance.of(self.state))
+            self.outcome = outcome
             for observe in self._on_result:
                 observe(result=self.outcome.result)
         return self.outcome

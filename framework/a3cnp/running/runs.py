@@ -27,7 +27,6 @@ from a3cnp.running.engine import Engine
 from a3cnp.running.folder import claim, has_journal, keep_vectors
 from a3cnp.running.inputs import Given, truth_by_name
 from a3cnp.running.logs import caveats_beside, read_lessons
-from a3cnp.running.publishing import Provenance, publish
 from a3cnp.session.contracts import blame, with_methods
 from a3cnp.session.setup import Setup
 from a3cnp.session.state import State
@@ -232,10 +231,4 @@ def _journalled(
     state.restore(journal.rows(), redrive_from=stage.first)
     if state.answers:
         log.info("Carrying on from %s.", count(state.answers, "answer"))
-    return Engine(
-        state,
-        supply,
-        config.registry,
-        journal,
-        lambda outcome, last: publish(journal, outcome, Provenance.of(last)),
-    )
+    return Engine(state, supply, config.registry, journal)
